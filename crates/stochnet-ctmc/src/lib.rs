@@ -1,0 +1,1 @@
+//! Markov chains as sparse matrices, solved to a stated accuracy.
