@@ -1,1 +1,51 @@
 //! Stochastic Petri nets: the model, its expressions, the firing rule and structural analysis.
+//!
+//! A [`Model`] is a net as it was written. [`Model::build`] checks and resolves it into an
+//! immutable [`Net`], which every engine reads.
+//!
+//! ```
+//! use stochnet_core::{Model, Servers, Transition};
+//!
+//! let net = Model::new("Two machines, one repairer")
+//!     .parameter("fail_rate", 0.01)
+//!     .place("Up", 2)
+//!     .place("Down", 0)
+//!     .transition(Transition::exponential("fail", "Up -> Down", "fail_rate").servers(Servers::Infinite))
+//!     .transition(Transition::exponential("repair", "Down -> Up", "1 / 8"))
+//!     .measure("available", "Up > 0")
+//!     .build()?;
+//!
+//! // The token game.
+//! let mut marking = net.initial_marking().to_vec();
+//! let fail = net.enabled(&marking)?[0];
+//! assert_eq!(fail.rate(&marking)?, 0.02);
+//! net.fire(fail.index(), &mut marking)?;
+//! assert_eq!(net.describe(&marking), "Up=1, Down=1");
+//! # Ok::<(), stochnet_core::Error>(())
+//! ```
+
+pub mod answer;
+mod compile;
+mod error;
+mod expr;
+pub mod formula;
+mod model;
+mod monitor;
+mod net;
+mod options;
+mod parts;
+pub mod process;
+pub mod rewards;
+mod rule;
+pub mod source;
+pub mod syntax;
+pub mod values;
+
+pub use error::{Error, ErrorKind, Result, list_names, nearest};
+pub use expr::{Closure, Expr};
+pub use model::{Measure, Model, Parameter, Place, Servers, Timing, Transition};
+pub use monitor::{Monitor, Progress};
+pub use net::{Group, MAX_TOKENS, Net};
+pub use options::{Method, Options, Sampler};
+pub use parts::{FixedForm, PlaceArc};
+pub use rule::{FixedArc, TimingKind, TransitionRef};

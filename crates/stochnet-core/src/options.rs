@@ -1,0 +1,191 @@
+//! How a question is to be answered. Every engine reads the options that concern it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Expr, Monitor, Result};
+
+/// Gives an enum its spelling on the command line and in JSON.
+macro_rules! spelled {
+    ($kind:ident, $what:literal, $($variant:ident = $name:literal),*) => {
+        impl $kind {
+            /// The name of each value.
+            pub const NAMES: &[&str] = &[$($name),*];
+
+            /// Its name.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name),*
+                }
+            }
+        }
+
+        impl fmt::Display for $kind {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(self.name())
+            }
+        }
+
+        impl FromStr for $kind {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self> {
+                match name {
+                    $($name => Ok(Self::$variant),)*
+                    _ => Err(Error::unknown($what, name, Self::NAMES.iter().copied())),
+                }
+            }
+        }
+    };
+}
+
+/// The engine that answers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Numerical solution of the underlying chain.
+    #[default]
+    Exact,
+    /// Stochastic simulation.
+    Simulate,
+}
+spelled!(Method, "method", Exact = "exact", Simulate = "simulate");
+
+/// How the simulator finds the next firing. All of them sample the same process.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Sampler {
+    /// Whichever suits the net.
+    #[default]
+    Auto,
+    /// Draws when the next firing happens, then which transition it is.
+    Direct,
+    /// Draws a time for every enabled transition at each step, and takes the first.
+    FirstReaction,
+    /// Keeps a time for every enabled transition in a priority queue.
+    NextReaction,
+}
+spelled!(
+    Sampler,
+    "sampler",
+    Auto = "auto",
+    Direct = "direct",
+    FirstReaction = "first-reaction",
+    NextReaction = "next-reaction"
+);
+
+/// How a question is to be answered.
+///
+/// ```
+/// use stochnet_core::{Method, Options};
+///
+/// let options = Options::new().method(Method::Simulate).runs(10_000).seed(7);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine. By default, the exact one where it applies.
+    pub method: Option<Method>,
+    /// A whole-number expression of the marking whose whole distribution is wanted.
+    pub distribution: Option<Expr>,
+    /// How many of the most likely markings to list.
+    pub top: usize,
+    /// The relative error allowed in an exact answer.
+    pub tolerance: f64,
+    /// The most markings to explore. By default, what memory holds.
+    pub max_states: Option<usize>,
+    /// The number of runs to simulate.
+    pub runs: Option<u64>,
+    /// The seed of a simulation. By default a random one, which the answer reports.
+    pub seed: Option<u64>,
+    /// How the simulator finds the next firing.
+    pub sampler: Sampler,
+    /// The most firings that one run may take.
+    pub max_firings: u64,
+    /// The number of threads. By default, those of the current rayon pool.
+    pub threads: Option<usize>,
+    /// Hears of progress, and may stop the work.
+    pub monitor: Monitor,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: None,
+            distribution: None,
+            top: 5,
+            tolerance: 1e-9,
+            max_states: None,
+            runs: None,
+            seed: None,
+            sampler: Sampler::Auto,
+            max_firings: 10_000_000_000,
+            threads: None,
+            monitor: Monitor::default(),
+        }
+    }
+}
+
+macro_rules! setters {
+    ($($field:ident: $kind:ty),* $(,)?) => {$(
+        #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+        pub fn $field(mut self, $field: $kind) -> Self {
+            self.$field = $field.into();
+            self
+        }
+    )*};
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        method: Method,
+        top: usize,
+        tolerance: f64,
+        max_states: usize,
+        runs: u64,
+        seed: u64,
+        sampler: Sampler,
+        max_firings: u64,
+        threads: usize,
+        monitor: Monitor,
+    }
+
+    /// Sets [`distribution`](field@Self::distribution).
+    pub fn distribution(mut self, expression: impl Into<Expr>) -> Self {
+        self.distribution = Some(expression.into());
+        self
+    }
+
+    /// Fails if an option is out of its range.
+    pub fn validate(&self) -> Result<()> {
+        let faults = [
+            (
+                !(self.tolerance > 0.0 && self.tolerance < 1.0),
+                "--tolerance must be above 0 and below 1",
+            ),
+            (
+                self.runs.is_some_and(|runs| runs < 2),
+                "--runs must be at least 2, or there is no confidence interval",
+            ),
+            (self.max_states == Some(0), "--max-states must be at least 1"),
+            (self.max_firings == 0, "--max-firings must be at least 1"),
+            (
+                self.threads.is_some_and(|n| !(1..=1024).contains(&n)),
+                "--threads must be from 1 to 1024",
+            ),
+        ];
+        faults
+            .into_iter()
+            .find(|&(wrong, _)| wrong)
+            .map_or(Ok(()), |(_, message)| Err(Error::invalid(message)))
+    }
+}
