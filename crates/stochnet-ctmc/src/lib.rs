@@ -1,1 +1,32 @@
 //! Markov chains as sparse matrices, solved to a stated accuracy.
+//!
+//! ```
+//! use stochnet_ctmc::{ChainBuilder, Options, long_run};
+//!
+//! let mut builder = ChainBuilder::new();
+//! builder.push_row(&[(1, 1.0)]); // up: fails at rate 1
+//! builder.push_row(&[(0, 9.0)]); // down: repaired at rate 9
+//! let answer = long_run(&builder.finish()?, &[(0, 1.0)], &Options::new())?;
+//! assert!((answer.probabilities[0] / 0.9 - 1.0).abs() <= answer.accuracy.error);
+//! # Ok::<(), stochnet_ctmc::Error>(())
+//! ```
+
+mod accuracy;
+mod builder;
+mod chain;
+mod classes;
+mod elimination;
+mod error;
+mod iteration;
+mod long_run;
+mod number;
+mod options;
+mod stationary;
+
+pub use accuracy::{Accuracy, ErrorKind, Solver};
+pub use builder::ChainBuilder;
+pub use chain::Chain;
+pub use error::Error;
+pub use long_run::{LongRun, long_run};
+pub use options::{Options, Progress};
+pub use sprs;
