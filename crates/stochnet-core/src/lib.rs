@@ -38,7 +38,9 @@ pub mod process;
 pub mod rewards;
 mod rule;
 pub mod source;
+pub mod structure;
 pub mod syntax;
+pub mod system;
 pub mod values;
 
 pub use error::{Error, ErrorKind, Result, list_names, nearest};

@@ -92,6 +92,11 @@ impl TransitionRef<'_> {
         })
     }
 
+    /// Its share among transitions of the same priority.
+    pub fn weight_formula(&self) -> Formula {
+        self.bind(&self.rule.weight)
+    }
+
     /// The simple form that most transitions have, if this one has it and can ever be enabled.
     pub fn fixed_form(&self) -> Option<FixedForm> {
         let weighted = self.rule.weight.constant().is_some_and(|w| w > 0.0 && w.is_finite());
