@@ -1,0 +1,208 @@
+//! Breadth-first exploration, with each batch's vanishing markings eliminated before the next.
+
+use std::collections::BTreeSet;
+
+use stochnet_core::system::TransitionSystem;
+use stochnet_core::{Error, ErrorKind, Options, Result, list_names};
+use stochnet_ctmc::ChainBuilder;
+
+use crate::StateSpace;
+use crate::markings::{Markings, Piece};
+use crate::memory::Memory;
+use crate::moves::{Kind, Scratch};
+use crate::rows::{Edge, Rows, VANISHING};
+use crate::solve::chain_error;
+use crate::vanishing::{Fault, Graph, RAREST};
+
+/// Numbers have 31 bits, and a batch may overshoot.
+const MOST_MARKINGS: usize = 2_000_000_000;
+/// The solver needs a transposed copy of the chain, and this much for each state.
+const SOLVER_BYTES: usize = 48;
+/// The edges between two checks of memory and the monitor.
+const POLL: usize = 1 << 14;
+
+struct Explorer<'s, 'o> {
+    markings: Markings<'s>,
+    graph: Graph,
+    builder: ChainBuilder,
+    pieces: Vec<Piece>,
+    /// The edges of the vanishing markings that are not in `graph` yet.
+    pending: Rows,
+    /// The edges handled since the last poll.
+    work: usize,
+    options: &'o Options,
+    memory: Memory,
+}
+
+pub(crate) fn explore<'s>(
+    system: &'s dyn TransitionSystem,
+    options: &Options,
+    memory: Memory,
+) -> Result<StateSpace<'s>> {
+    options.validate()?;
+    let (markings, start) = Markings::new(system)?;
+    let mut explorer = Explorer {
+        markings,
+        graph: Graph::default(),
+        builder: ChainBuilder::new(),
+        pieces: Vec::new(),
+        pending: Rows::default(),
+        work: 0,
+        options,
+        memory,
+    };
+    explorer.poll(0)?;
+    explorer.eliminate()?;
+    let mut ends = Vec::new();
+    explorer.graph.spread(&[(start, 1.0)], &mut ends);
+    ends.sort_by_key(|edge| edge.0);
+    let merge = |same: &[Edge]| (same[0].0 as usize, same.iter().map(|edge| edge.1).sum());
+    let initial = ends.chunk_by(|a, b| a.0 == b.0).map(merge).collect();
+
+    let (mut rows, mut done, mut dead, mut underflow) = (Rows::default(), 0, Vec::new(), false);
+    while done < explorer.markings.tangible.len() {
+        rows.clear();
+        explorer.markings.expand(Kind::Tangible, done, &mut explorer.pieces, &mut rows)?;
+        explorer.count(rows.len())?;
+        explorer.eliminate()?;
+        for index in 0..rows.len() {
+            let mut row = rows.row(index);
+            if row.is_empty() {
+                dead.push((done + index) as u32);
+            } else if explorer.graph.len() > 0 {
+                explorer.graph.spread(row, &mut ends);
+                underflow |= ends.iter().any(|edge| edge.1 < RAREST);
+                row = &ends;
+            }
+            explorer.builder.push_row(row);
+            explorer.count(row.len())?;
+        }
+        done += rows.len();
+    }
+    let Explorer { mut markings, graph, builder, .. } = explorer;
+    markings.tangible.seal();
+    let chain = builder.finish().map_err(|error| chain_error(error, &markings))?;
+    let starts_vanishing = start == VANISHING;
+    Ok(StateSpace { markings, graph, chain, initial, starts_vanishing, dead, underflow })
+}
+
+impl Explorer<'_, '_> {
+    /// Explores onward from the new vanishing markings, and adds them all to the graph.
+    fn eliminate(&mut self) -> Result<()> {
+        loop {
+            let (first, edges) = (self.graph.len() + self.pending.len(), self.pending.edges.len());
+            if first == self.markings.vanishing.len() {
+                break;
+            }
+            self.markings.expand(Kind::Vanishing, first, &mut self.pieces, &mut self.pending)?;
+            self.count(self.pending.edges.len() - edges)?;
+        }
+        if self.pending.len() > 0 {
+            let mut graph = std::mem::take(&mut self.graph);
+            let held = graph.bytes();
+            let outcome = graph.extend(&self.pending, &|bytes| self.poll(held + bytes));
+            outcome.map_err(|fault| self.explain(fault))?;
+            self.graph = graph;
+            self.pending.clear();
+        }
+        Ok(())
+    }
+
+    /// Notes some work, and stops at a limit.
+    #[inline]
+    fn count(&mut self, edges: usize) -> Result<()> {
+        let limit = self.options.max_states.unwrap_or(usize::MAX).min(MOST_MARKINGS);
+        if self.markings.len() > limit {
+            return Err(self.too_many(limit, "raise --max-states"));
+        }
+        self.work += edges * self.markings.moves.layout.words;
+        if self.work >= POLL {
+            self.work = 0;
+            self.poll(0)?;
+        }
+        Ok(())
+    }
+
+    fn poll(&self, extra: usize) -> Result<()> {
+        let Markings { tangible, vanishing, .. } = &self.markings;
+        let found = self.markings.len();
+        self.options.monitor.report("exploring", found as u64, None)?;
+        // Widening copies the markings, in the room that the solver will use later.
+        let stores = tangible.bytes() + vanishing.bytes();
+        let solver = self.builder.bytes() + SOLVER_BYTES * tangible.len();
+        let graph = self.graph.bytes() + 4 * self.pending.bytes();
+        if self.memory.holds(stores + self.builder.bytes() + graph + solver.max(stores) + extra) {
+            return Ok(());
+        }
+        let gigabytes = self.memory.bytes() as f64 / 1e9;
+        Err(self.too_many(found - 1, &format!("find more memory than {gigabytes:.1} GB")))
+    }
+
+    #[cold]
+    fn too_many(&self, limit: usize, remedy: &str) -> Error {
+        // With many growing places, half of the markings may lie in the last level of the search.
+        let maxima = self.markings.maxima(1);
+        let risen = |share| {
+            let earlier = self.markings.maxima(share);
+            let places = (0..maxima.len()).filter(|&place| maxima[place] > earlier[place]);
+            places.map(|place| self.markings.moves.system.count_name(place)).collect::<Vec<_>>()
+        };
+        let growing = [2, 16, usize::MAX].into_iter().map(risen).find(|names| !names.is_empty());
+        Error::from(ErrorKind::StateLimit { limit, growing: growing.unwrap_or_default() })
+            .with_help(format!(
+                "if a place grows without bound, give it a `capacity`; otherwise make the model \
+                 smaller, {remedy}, or use `--method simulate`"
+            ))
+    }
+
+    #[cold]
+    fn explain(&self, fault: Fault) -> Error {
+        let Markings { moves, vanishing, .. } = &self.markings;
+        let members = match &fault {
+            Fault::Trap(members) | Fault::Rare(members) => members,
+            Fault::Failed(error) => return error.clone(),
+        };
+        let (mut labels, mut scratch) = (BTreeSet::new(), Scratch::default());
+        for &member in members {
+            let packed = vanishing.get(member as usize);
+            let listed = moves.for_each(Kind::Vanishing, packed, &mut scratch, |_, fired, _| {
+                labels.extend(fired.iter().map(|entry| entry.0));
+            });
+            if let Err(stop) = listed {
+                return stop.into();
+            }
+        }
+        let transitions: Vec<_> = labels.into_iter().map(|l| moves.system.label_name(l)).collect();
+        let marking = moves.describe(vanishing.get(members[0] as usize));
+        if let Fault::Trap(_) = fault {
+            return Error::from(ErrorKind::TimelessTrap { transitions, marking })
+                .with_help("give one of them a rate, or add an immediate way out of the loop");
+        }
+        Error::from(ErrorKind::Limit(format!(
+            "the loop of {} through the marking {marking} is left with a probability below \
+             {RAREST:e}, too small to compute with",
+            list_names(&transitions)
+        )))
+        .with_help("raise the weight of the way out, or give a transition of the loop a rate")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use stochnet_core::{Model, Transition};
+
+    use super::*;
+
+    #[test]
+    fn memory_limits_both_timed_and_immediate_growth() {
+        const BYTES: usize = 20 << 20;
+        for grow in [Transition::exponential("t", "-> Q", 1), Transition::immediate("t", "-> Q")] {
+            let net = Model::new("").place("P", 1).place("Q", 0).transition(grow).build().unwrap();
+            let error = explore(&net, &Options::new(), Memory::of(BYTES)).unwrap_err();
+            let ErrorKind::StateLimit { limit, growing } = error.kind() else { panic!("{error}") };
+            assert_eq!(growing, &["Q"]);
+            assert!((BYTES / 200..BYTES / 50).contains(limit), "{limit}");
+            assert!(error.help().unwrap().contains("memory"));
+        }
+    }
+}

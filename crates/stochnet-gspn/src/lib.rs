@@ -1,0 +1,41 @@
+//! Exact analysis of stochastic Petri nets through their reachability graph.
+//!
+//! [`states`] and [`steady`] answer questions about a net. [`StateSpace`] gives the markings and
+//! the Markov chain of a net, or of any other [`TransitionSystem`].
+//!
+//! ```
+//! use stochnet_core::{Model, Options, Transition};
+//!
+//! let net = Model::new("One machine")
+//!     .place("Up", 1)
+//!     .place("Down", 0)
+//!     .transition(Transition::exponential("fail", "Up -> Down", 1))
+//!     .transition(Transition::exponential("repair", "Down -> Up", 9))
+//!     .build()?;
+//! let steady = stochnet_gspn::steady(&net, &Options::new())?;
+//! assert!((steady.places["Up"].mean - 0.9).abs() < 1e-9);
+//! # Ok::<(), stochnet_core::Error>(())
+//! ```
+
+mod blocks;
+mod explore;
+mod kernel;
+mod layout;
+mod loops;
+mod markings;
+mod measures;
+mod memory;
+mod moves;
+mod questions;
+mod rows;
+mod solve;
+mod space;
+mod store;
+mod throughput;
+mod vanishing;
+mod witness;
+
+pub use questions::{states, steady};
+pub use space::StateSpace;
+pub use stochnet_core::system::TransitionSystem;
+pub use stochnet_ctmc::{Chain, LongRun, sprs};

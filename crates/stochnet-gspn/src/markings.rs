@@ -1,0 +1,170 @@
+//! The markings found so far, and the step that finds more.
+//!
+//! A batch is expanded and looked up in parallel, and its new markings are then numbered in order
+//! on one thread, so the numbering does not depend on the number of threads.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use stochnet_core::Result;
+use stochnet_core::system::TransitionSystem;
+
+use crate::layout::Layout;
+use crate::moves::{Kind, Moves, Scratch, Stop};
+use crate::rows::{Rows, VANISHING, normalise};
+use crate::store::{Store, hash};
+
+/// The pieces in a batch.
+const PIECES: usize = 32;
+
+pub(crate) struct Markings<'s> {
+    pub(crate) moves: Moves<'s>,
+    pub(crate) tangible: Store,
+    pub(crate) vanishing: Store,
+}
+
+/// One thread's share of a batch.
+#[derive(Default)]
+pub(crate) struct Piece {
+    rows: Rows,
+    /// The packed target of each edge, and its hash.
+    targets: Vec<u64>,
+    hashes: Vec<u64>,
+    /// The edges whose targets have no number yet.
+    unknown: Vec<(usize, Kind)>,
+    scratch: Scratch,
+    stop: Option<Stop>,
+}
+
+impl<'s> Markings<'s> {
+    /// The initial marking alone, and its number as a target.
+    pub(crate) fn new(system: &'s dyn TransitionSystem) -> Result<(Self, u32)> {
+        let initial = system.initial_state();
+        let layout = Layout::new(&initial);
+        let mut packed = vec![0; layout.words];
+        assert!(layout.pack(&initial, &mut packed), "the layout was made for this marking");
+        let (tangible, vanishing) = (Store::new(layout.words), Store::new(layout.words));
+        let mut markings = Self { moves: Moves::new(system, layout), tangible, vanishing };
+        let kind = markings.moves.kind(&packed, &mut Scratch::default())?;
+        let target = markings.insert(kind, &packed, hash(&packed));
+        Ok((markings, target))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.tangible.len() + self.vanishing.len()
+    }
+
+    pub(crate) fn store(&self, kind: Kind) -> &Store {
+        if kind == Kind::Vanishing { &self.vanishing } else { &self.tangible }
+    }
+
+    /// Appends to `rows` the edges of a batch of markings from `first` on: rates if they are
+    /// tangible, and probabilities if they are vanishing.
+    pub(crate) fn expand(
+        &mut self,
+        kind: Kind,
+        first: usize,
+        pieces: &mut Vec<Piece>,
+        rows: &mut Rows,
+    ) -> Result<()> {
+        // Large nets get small pieces, which bounds the memory and the time of a batch.
+        let breadth = self.moves.layout.words.saturating_mul(self.moves.system.label_count());
+        let size = ((1 << 17) / breadth.max(1)).clamp(1, 256);
+        let end = self.store(kind).len().min(first + size * PIECES);
+        let count = (end - first).div_ceil(size);
+        pieces.resize_with(count.max(pieces.len()), Piece::default);
+        let pieces = &mut pieces[..count];
+        loop {
+            let fill = |(index, piece): (usize, &mut Piece)| {
+                let start = first + index * size;
+                piece.stop = self.fill(piece, kind, start..end.min(start + size)).err();
+            };
+            match pieces {
+                [only] => fill((0, only)),
+                _ => pieces.par_iter_mut().enumerate().for_each(fill),
+            }
+            match pieces.iter_mut().find_map(|piece| piece.stop.take()) {
+                None => break,
+                Some(Stop::Failed(error)) => return Err(error),
+                Some(Stop::Outgrown(marking)) => self.widen(marking),
+            }
+        }
+        let words = self.moves.layout.words;
+        for piece in pieces {
+            self.tangible.warm(piece.unknown.iter().map(|&(edge, _)| piece.hashes[edge]));
+            for &(edge, kind) in &piece.unknown {
+                let packed = &piece.targets[edge * words..][..words];
+                piece.rows.edges[edge].0 = self.insert(kind, packed, piece.hashes[edge]);
+            }
+            rows.append(&piece.rows);
+        }
+        Ok(())
+    }
+
+    /// The most that each place holds in the first `1 / share` of the markings of each kind.
+    pub(crate) fn maxima(&self, share: usize) -> Vec<u64> {
+        let mut maxima = self.moves.system.initial_state();
+        for store in [&self.tangible, &self.vanishing] {
+            store.raise_maxima(&self.moves.layout, 0..store.len() / share, &mut maxima);
+        }
+        maxima
+    }
+
+    fn fill(&self, piece: &mut Piece, kind: Kind, range: Range<usize>) -> Result<(), Stop> {
+        let Piece { rows, targets, hashes, unknown, scratch, .. } = piece;
+        rows.clear();
+        targets.clear();
+        hashes.clear();
+        unknown.clear();
+        for index in range {
+            self.moves.for_each(
+                kind,
+                self.store(kind).get(index),
+                scratch,
+                |weight, _, target| {
+                    rows.edges.push((0, weight));
+                    hashes.push(hash(target));
+                    match target {
+                        [word] => targets.push(*word),
+                        _ => targets.extend_from_slice(target),
+                    }
+                },
+            )?;
+            let row = rows.end_row();
+            if kind == Kind::Vanishing {
+                normalise(row);
+            }
+        }
+        self.tangible.warm(hashes.iter().copied());
+        if self.vanishing.len() > 0 {
+            self.vanishing.warm(hashes.iter().copied());
+        }
+        for (edge, packed) in targets.chunks_exact(self.moves.layout.words).enumerate() {
+            if let Some(number) = self.tangible.find(packed, hashes[edge]) {
+                rows.edges[edge].0 = number;
+            } else if let Some(number) = self.vanishing.find(packed, hashes[edge]) {
+                rows.edges[edge].0 = VANISHING | number;
+            } else {
+                unknown.push((edge, self.moves.kind(packed, scratch)?));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn insert(&mut self, kind: Kind, packed: &[u64], hash: u64) -> u32 {
+        match kind {
+            Kind::Tangible => self.tangible.insert(packed, hash),
+            Kind::Vanishing => VANISHING | self.vanishing.insert(packed, hash),
+        }
+    }
+
+    #[cold]
+    fn widen(&mut self, mut maxima: Vec<u64>) {
+        maxima.iter_mut().zip(self.maxima(1)).for_each(|(most, seen)| *most = seen.max(*most));
+        let layout = self.moves.layout.widened(&maxima);
+        self.tangible.repack(&self.moves.layout, &layout);
+        self.vanishing.repack(&self.moves.layout, &layout);
+        self.moves = Moves::new(self.moves.system, layout);
+    }
+}
