@@ -50,7 +50,11 @@ impl ChainBuilder {
         let mut exit_rate = 0.0;
         for &(column, rate) in edges {
             if !(0.0..=f64::MAX).contains(&rate) {
-                self.error.get_or_insert(Error::InvalidRate { row: state, column: column as usize, rate });
+                self.error.get_or_insert(Error::InvalidRate {
+                    row: state,
+                    column: column as usize,
+                    rate,
+                });
             } else if rate > 0.0 && column as usize != state {
                 exit_rate += rate;
                 row.push((column, rate));

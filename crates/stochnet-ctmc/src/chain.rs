@@ -106,7 +106,10 @@ impl Chain {
             Rates::Short(rates) => size_of_val(&rates[..]),
             Rates::Plain(rates) => size_of_val(&rates[..]),
         };
-        rates + size_of_val(&self.starts[..]) + size_of_val(&self.columns[..]) + size_of_val(&self.table[..])
+        rates
+            + size_of_val(&self.starts[..])
+            + size_of_val(&self.columns[..])
+            + size_of_val(&self.table[..])
     }
 
     #[inline]
@@ -128,7 +131,11 @@ impl Chain {
         }
     }
 
-    fn to_matrix(&self, diagonal: impl Fn(f64) -> Option<f64>, entry: impl Fn(f64, f64) -> f64) -> CsMat<f64> {
+    fn to_matrix(
+        &self,
+        diagonal: impl Fn(f64) -> Option<f64>,
+        entry: impl Fn(f64, f64) -> f64,
+    ) -> CsMat<f64> {
         let n = self.states();
         let mut starts = vec![0];
         let mut entries = (Vec::new(), Vec::new());

@@ -11,7 +11,9 @@ pub enum Error {
     Empty,
     #[error("a generator is square, but this matrix has {rows} rows and {columns} columns")]
     NotSquare { rows: usize, columns: usize },
-    #[error("the rate in row {row}, column {column} is {rate}; rates must be finite and not negative")]
+    #[error(
+        "the rate in row {row}, column {column} is {rate}; rates must be finite and not negative"
+    )]
     InvalidRate { row: usize, column: usize, rate: f64 },
     #[error(
         "row {row} has {diagonal} on the diagonal but its rates sum to {exit_rate}; \
@@ -20,7 +22,9 @@ pub enum Error {
     InvalidDiagonal { row: usize, diagonal: f64, exit_rate: f64 },
     #[error("the rates in row {row} sum to more than a float can hold; use a smaller unit of time")]
     RateOverflow { row: usize },
-    #[error("row {row} leads to state {column}, but there are only {states} rows; add the missing ones")]
+    #[error(
+        "row {row} leads to state {column}, but there are only {states} rows; add the missing ones"
+    )]
     MissingState { row: usize, column: usize, states: usize },
     #[error("a chain holds at most {limit} states and as many edges; make the model smaller")]
     TooLarge { limit: usize },
@@ -31,11 +35,15 @@ pub enum Error {
     InvalidInitial { state: usize, probability: f64, states: usize },
     #[error("the initial probabilities sum to {sum}; they must sum to 1")]
     InitialSum { sum: f64 },
-    #[error("the starting guess must have one finite, non-negative number for each of the {states} states")]
+    #[error(
+        "the starting guess must have one finite, non-negative number for each of the {states} states"
+    )]
     InvalidGuess { states: usize },
     #[error("the tolerance is {tolerance}; it must lie between 0 and 1, such as 1e-9")]
     InvalidTolerance { tolerance: f64 },
-    #[error("{solver} would need too much time or memory for a class of {states} states; try another solver")]
+    #[error(
+        "{solver} would need too much time or memory for a class of {states} states; try another solver"
+    )]
     TooCostly { solver: Solver, states: usize },
     #[error(
         "{solver} reached a relative error of {error:.1e} after {iterations} iterations, \

@@ -29,7 +29,11 @@ pub struct LongRun {
 /// # Errors
 /// If `initial` is no distribution, an option is invalid, the callback interrupts, or no method
 /// reaches the tolerance.
-pub fn long_run(chain: &Chain, initial: &[(usize, f64)], options: &Options) -> Result<LongRun, Error> {
+pub fn long_run(
+    chain: &Chain,
+    initial: &[(usize, f64)],
+    options: &Options,
+) -> Result<LongRun, Error> {
     options.check(chain.states())?;
     let total = check_initial(initial, chain.states())?;
     let roots = initial.iter().filter(|entry| entry.1 > 0.0).map(|entry| entry.0);
@@ -47,7 +51,10 @@ pub fn long_run(chain: &Chain, initial: &[(usize, f64)], options: &Options) -> R
         LongRun { probabilities: weights.iter().map(|p| p.value()).collect(), accuracy }
     };
     if answer.accuracy.error > options.tolerance {
-        return Err(Error::ToleranceTooTight { error: answer.accuracy.error, tolerance: options.tolerance });
+        return Err(Error::ToleranceTooTight {
+            error: answer.accuracy.error,
+            tolerance: options.tolerance,
+        });
     }
     Ok(answer)
 }
@@ -174,12 +181,15 @@ impl<'a> Flow<'a> {
     /// The chain on `class`, with a last state for the outside if any edge leaves.
     fn restrict(&self, class: &[u32], inflow: &[f64], mass: f64) -> Result<Chain, Error> {
         let outside = class.len() as u32;
-        let mut builder = if class.len() < 4096 { ChainBuilder::plain() } else { ChainBuilder::new() };
+        let mut builder =
+            if class.len() < 4096 { ChainBuilder::plain() } else { ChainBuilder::new() };
         let mut row = Vec::new();
         let mut transient = false;
         for &i in class {
             row.clear();
-            row.extend(self.chain.row(i as usize).map(|(j, rate)| (self.local[j].min(outside), rate)));
+            row.extend(
+                self.chain.row(i as usize).map(|(j, rate)| (self.local[j].min(outside), rate)),
+            );
             transient |= row.iter().any(|edge| edge.0 == outside);
             builder.push_row(&row);
         }

@@ -21,6 +21,12 @@ pub(crate) trait Number:
     /// Whether the product of two such positive numbers keeps every digit.
     fn is_safe(self) -> bool;
 
+    /// `self` plus four terms.
+    #[inline(always)]
+    fn add_four(self, [a, b, c, d]: [Self; 4]) -> Self {
+        self + ((a + b) + (c + d))
+    }
+
     fn total(terms: impl Iterator<Item = Self>) -> Self {
         terms.fold(Self::ZERO, Add::add).tidy()
     }
@@ -112,6 +118,13 @@ impl Number for Wide {
     fn is_safe(self) -> bool {
         true
     }
+    #[inline(always)]
+    fn add_four(self, [a, b, c, d]: [Self; 4]) -> Self {
+        let exponent =
+            self.exponent.max(a.exponent.max(b.exponent).max(c.exponent.max(d.exponent)));
+        let at = |x: Self| x.mantissa * power_of_two(x.exponent - exponent);
+        Self { mantissa: at(self).add_four([at(a), at(b), at(c), at(d)]), exponent }
+    }
 }
 
 impl Add for Wide {
@@ -136,7 +149,8 @@ impl Div for Wide {
     type Output = Self;
     #[inline(always)]
     fn div(self, other: Self) -> Self {
-        Self { mantissa: self.mantissa / other.mantissa, exponent: self.exponent - other.exponent }.tidy()
+        Self { mantissa: self.mantissa / other.mantissa, exponent: self.exponent - other.exponent }
+            .tidy()
     }
 }
 

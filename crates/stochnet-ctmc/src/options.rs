@@ -66,7 +66,12 @@ impl<'a> Options<'a> {
         if self.guess.is_none_or(fits) { Ok(()) } else { Err(Error::InvalidGuess { states }) }
     }
 
-    pub(crate) fn report(&self, solver: Solver, iterations: usize, error: Option<f64>) -> Result<(), Error> {
+    pub(crate) fn report(
+        &self,
+        solver: Solver,
+        iterations: usize,
+        error: Option<f64>,
+    ) -> Result<(), Error> {
         match self.progress.map(|call| call(&Progress { solver, iterations, error })) {
             Some(ControlFlow::Break(())) => Err(Error::Interrupted),
             _ => Ok(()),

@@ -76,16 +76,35 @@ impl<T: Number> pulp::WithSimd for Reroute<'_, T> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> bool {
         let Self { row, panel, first } = self;
-        for (k, pivot) in (first..).zip(panel.chunks_exact(row.len())) {
-            if row[k].is_zero() {
-                continue;
+        let size = row.len();
+        // Four pivots at a time share one pass over the row; only their own columns go one by one.
+        for (start, group) in (first..).step_by(4).zip(panel.chunks(4 * size)) {
+            let end = if group.len() == 4 * size { start + 4 } else { size };
+            let mut rates = [T::ZERO; 4];
+            for ((k, pivot), rate) in (start..).zip(group.chunks_exact(size)).zip(&mut rates) {
+                if row[k].is_zero() {
+                    continue;
+                }
+                *rate = row[k].tidy();
+                if !rate.is_safe() {
+                    return false;
+                }
+                for (entry, &probability) in row[k + 1..end].iter_mut().zip(&pivot[k + 1..end]) {
+                    *entry = *entry + *rate * probability;
+                }
             }
-            let rate = row[k].tidy();
-            if !rate.is_safe() {
-                return false;
-            }
-            for (entry, &probability) in row[k + 1..].iter_mut().zip(&pivot[k + 1..]) {
-                *entry = *entry + rate * probability;
+            if end < size && !rates.iter().all(|rate| rate.is_zero()) {
+                let tail = &mut row[end..];
+                let pivot = |k: usize| &group[k * size + end..][..size - end];
+                let (a, b, c, d) = (pivot(0), pivot(1), pivot(2), pivot(3));
+                for j in 0..size - end {
+                    tail[j] = tail[j].add_four([
+                        rates[0] * a[j],
+                        rates[1] * b[j],
+                        rates[2] * c[j],
+                        rates[3] * d[j],
+                    ]);
+                }
             }
         }
         true

@@ -46,7 +46,9 @@ fn solve(chain: &Chain, plan: &Plan, solver: Solver, options: &Options) -> Resul
     let edges = plan::sorted_edges(chain, &plan.position);
     let report = |done| options.report(solver, done, None);
     let weights = match factor::<f64>(chain, plan, &edges, &report) {
-        Err(Stop::Range) => factor::<Wide>(chain, plan, &edges, &report).map(|c| substitute(plan, &c)),
+        Err(Stop::Range) => {
+            factor::<Wide>(chain, plan, &edges, &report).map(|c| substitute(plan, &c))
+        }
         narrow => narrow.map(|columns| substitute(plan, &columns)),
     };
     match weights {
@@ -77,12 +79,16 @@ fn factor<T: Number>(
         front.members.iter().enumerate().for_each(|(place, &k)| local[k as usize] = place);
         rates.clear();
         rates.resize(size * size, T::ZERO);
-        while let Some(&[from, to, edge]) = edges.next_if(|e| (e[0].min(e[1]) as usize) < done + pivots) {
-            rates[local[from as usize] * size + local[to as usize]] = T::new(chain.rate(edge as usize));
+        while let Some(&[from, to, edge]) =
+            edges.next_if(|e| (e[0].min(e[1]) as usize) < done + pivots)
+        {
+            rates[local[from as usize] * size + local[to as usize]] =
+                T::new(chain.rate(edge as usize));
         }
         for &child in &front.children {
             places.clear();
-            places.extend(plan.fronts[child as usize].boundary().iter().map(|&k| local[k as usize]));
+            places
+                .extend(plan.fronts[child as usize].boundary().iter().map(|&k| local[k as usize]));
             let block = std::mem::take(&mut blocks[child as usize]);
             for (source, &i) in block.chunks_exact(places.len()).zip(&places) {
                 let row = &mut rates[i * size..][..size];
@@ -130,7 +136,8 @@ fn substitute<T: Number>(plan: &Plan, mut columns: &[T]) -> Vec<Wide> {
 /// its block to the next front by one more, and substitution rounds 2d times. The estimate lets these
 /// cancel like a random walk, but for two roundings a state: regular chains repeat the same ones.
 fn rounding(plan: &Plan, solver: Solver, tolerance: f64) -> Accuracy {
-    let degrees = plan.fronts.iter().flat_map(|f| (1..=f.pivots).map(|k| (f.members.len() - k) as f64));
+    let degrees =
+        plan.fronts.iter().flat_map(|f| (1..=f.pivots).map(|k| (f.members.len() - k) as f64));
     let roundings: f64 = degrees.map(|d| 2.0 * d * (d + 4.0)).sum();
     let bound = ((roundings + SUM_ROUNDINGS + 1.0) * ROUNDOFF).exp_m1();
     if bound <= tolerance / 2.0 {

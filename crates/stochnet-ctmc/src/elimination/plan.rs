@@ -88,7 +88,8 @@ impl Plan {
             }
             if let Some(&parent) = front.boundary().first() {
                 // A few explicit zeros cost less than copying the block to a new front.
-                let fresh = neighbours.iter().filter(|&&j| seen[j as usize] != fronts.len()).count();
+                let fresh =
+                    neighbours.iter().filter(|&&j| seen[j as usize] != fronts.len()).count();
                 if parent != k || fresh * front.pivots > front.boundary().len() / 2 + 4 {
                     if parent == k {
                         neighbours.extend(front.boundary());
@@ -131,6 +132,7 @@ fn minimum_degree(chain: &Chain) -> Option<Vec<u32>> {
         columns.extend(row.clone().filter(|&j| j < i).chain([i]).chain(row.filter(|&j| j > i)));
         starts.push(columns.len());
     }
-    let (_, position, _) = amd::order(chain.states(), &starts, &columns, &amd::Control::default()).ok()?;
+    let (_, position, _) =
+        amd::order(chain.states(), &starts, &columns, &amd::Control::default()).ok()?;
     Some(position.into_iter().map(|k| k as u32).collect())
 }

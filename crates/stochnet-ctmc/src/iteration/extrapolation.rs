@@ -9,17 +9,29 @@ use crate::number::Number;
 pub(super) struct Extrapolation<T, const STEPS: usize> {
     previous: Vec<T>,
     changes: [Vec<f32>; STEPS],
+    skipped: f64,
 }
 
 impl<T: Number, const STEPS: usize> Extrapolation<T, STEPS> {
     pub(super) fn new(vector: &[T]) -> Self {
-        Self { previous: vector.to_vec(), changes: std::array::from_fn(|_| vec![0.0; vector.len()]) }
+        Self {
+            previous: vector.to_vec(),
+            changes: std::array::from_fn(|_| vec![0.0; vector.len()]),
+            skipped: 0.0,
+        }
+    }
+
+    /// Goes on from a vector that was changed between rounds.
+    pub(super) fn restart(&mut self, vector: &[T]) {
+        self.previous.copy_from_slice(vector);
     }
 
     /// Notes the vector after step number `step` of a round. Entries that are not `relevant`
     /// count as unchanged.
     pub(super) fn record(&mut self, step: usize, vector: &[T], relevant: impl Fn(T) -> bool) {
-        for ((change, old), &new) in self.changes[step].iter_mut().zip(&mut self.previous).zip(vector) {
+        for ((change, old), &new) in
+            self.changes[step].iter_mut().zip(&mut self.previous).zip(vector)
+        {
             // 2 (new - old) / (new + old): the logarithm of their ratio to second order, but bounded.
             let share = (new / (new + *old)).value();
             *change = if relevant(new) { (4.0 * share - 2.0) as f32 } else { 0.0 };
@@ -30,16 +42,23 @@ impl<T: Number, const STEPS: usize> Extrapolation<T, STEPS> {
     /// Moves the vector to its predicted limit, and returns the round's largest relative change.
     pub(super) fn apply(&mut self, vector: &mut [T]) -> f64 {
         let weights = self.weights().unwrap_or([0.0; STEPS]);
+        self.skipped += weights.iter().sum::<f64>().abs();
         let mut largest: f64 = 0.0;
         for (i, entry) in vector.iter_mut().enumerate() {
             let changes = self.changes_of(i);
-            let jump: f64 = changes.iter().zip(&weights).map(|(change, weight)| change * weight).sum();
+            let jump: f64 =
+                changes.iter().zip(&weights).map(|(change, weight)| change * weight).sum();
             let jump = jump.clamp(-1.0, 1.0);
             *entry = *entry * T::new(2.0 + jump) / T::new(2.0 - jump);
             self.previous[i] = *entry;
             largest = largest.max(changes.iter().sum::<f64>().abs() + jump.abs());
         }
         largest
+    }
+
+    /// How many plain steps the jumps so far have stood for, in the slowest direction.
+    pub(super) fn skipped(&self) -> f64 {
+        self.skipped
     }
 
     #[inline]

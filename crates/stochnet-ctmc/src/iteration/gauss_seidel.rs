@@ -18,18 +18,29 @@ const TOTAL: f64 = 1e200;
 const FLOOR: f64 = 1e-200;
 /// Smaller flows are not held to the tolerance.
 const RELEVANT: f64 = 1e-150;
-/// With rates in this range nothing overflows, and irrelevant flows mean negligible probabilities.
-const RATES: std::ops::Range<f64> = 1e-30..1e30;
+/// With mean sojourns in this range nothing overflows, and irrelevant flows mean negligible probabilities.
+const SOJOURNS: std::ops::Range<f64> = 1e-30..1e30;
 
-pub(crate) fn solve(chain: &Chain, tail: Tail, patience: Patience, options: &Options) -> Result<Solution, Error> {
+pub(crate) fn solve(
+    chain: &Chain,
+    tail: Tail,
+    patience: Patience,
+    options: &Options,
+) -> Result<Solution, Error> {
     let solver = Solver::GaussSeidel;
     let n = chain.states();
-    let out_of_range =
-        |iterations| Error::NotConverged { solver, error: 1.0, tolerance: options.tolerance, iterations };
-    if !(0..n).all(|i| RATES.contains(&chain.exit_rate(i))) {
+    let out_of_range = |iterations| Error::NotConverged {
+        solver,
+        error: 1.0,
+        tolerance: options.tolerance,
+        iterations,
+    };
+    let sojourns: Vec<f64> = (0..n).map(|i| 1.0 / chain.exit_rate(i)).collect();
+    if !sojourns.iter().all(|time| SOJOURNS.contains(time)) {
         return Err(out_of_range(0));
     }
-    let (first, second) = rayon::join(|| Sweeps::new(chain, 0, options), || Sweeps::new(chain, 1, options));
+    let begin = |run| Sweeps::new(chain, &sojourns, run, options);
+    let (first, second) = rayon::join(|| begin(0), || begin(1));
     let mut runs = [first, second];
     let (window, most_rounds) = if patience == Patience::Short { (8, 150) } else { (100, 5000) };
     let schedule = Schedule { solver, iterations_per_round: STEPS * STRIDE, window, most_rounds };
@@ -37,10 +48,9 @@ pub(crate) fn solve(chain: &Chain, tail: Tail, patience: Patience, options: &Opt
     let [Sweeps { mut waiting, .. }, _] = { runs };
     let mut weights = Vec::with_capacity(n);
     let mut reached_floor = false;
-    sweep(chain, &mut waiting, |_, flow, exit_rate| {
+    sweep(chain, &sojourns, &mut waiting, |flow, weight| {
         reached_floor |= flow < RELEVANT;
-        weights.push(Wide::new(flow / exit_rate));
-        flow
+        weights.push(Wide::new(weight));
     });
     if reached_floor && tail == Tail::Needed {
         return Err(out_of_range(accuracy.iterations));
@@ -51,12 +61,13 @@ pub(crate) fn solve(chain: &Chain, tail: Tail, patience: Patience, options: &Opt
 
 struct Sweeps<'a> {
     chain: &'a Chain,
+    sojourns: &'a [f64],
     waiting: Vec<f64>,
     extrapolation: Extrapolation<f64, STEPS>,
 }
 
 impl<'a> Sweeps<'a> {
-    fn new(chain: &'a Chain, run: usize, options: &Options) -> Self {
+    fn new(chain: &'a Chain, sojourns: &'a [f64], run: usize, options: &Options) -> Self {
         let mut waiting = vec![0.0; chain.states()];
         for (i, weight) in start(run, chain.states(), options).enumerate() {
             for (j, rate) in chain.row(i).take_while(|edge| edge.0 < i) {
@@ -66,7 +77,7 @@ impl<'a> Sweeps<'a> {
         // Keeps the total positive even if every backward rate underflows.
         waiting[0] += 1e-100;
         rescale(&mut waiting);
-        Self { chain, extrapolation: Extrapolation::new(&waiting), waiting }
+        Self { chain, sojourns, extrapolation: Extrapolation::new(&waiting), waiting }
     }
 }
 
@@ -74,12 +85,16 @@ impl Run for Sweeps<'_> {
     fn round(&mut self, report: &(dyn Fn() -> Result<(), Error> + Sync)) -> Result<f64, Error> {
         for step in 0..STEPS {
             for _ in 0..STRIDE {
-                sweep(self.chain, &mut self.waiting, |_, flow, _| flow);
+                sweep(self.chain, self.sojourns, &mut self.waiting, |_, _| ());
                 report()?;
             }
             self.extrapolation.record(step, &self.waiting, |flow| flow > RELEVANT);
         }
         Ok(self.extrapolation.apply(&mut self.waiting))
+    }
+
+    fn skipped(&self) -> f64 {
+        self.extrapolation.skipped() * STRIDE as f64
     }
 
     fn distance(&self, other: &Self) -> f64 {
@@ -94,33 +109,38 @@ fn rescale(waiting: &mut [f64]) {
     waiting.iter_mut().for_each(|flow| *flow *= TOTAL);
 }
 
-/// One sweep. `visit` sees each state with its inflow and exit rate, and says what to pass on.
-fn sweep(chain: &Chain, waiting: &mut [f64], visit: impl FnMut(usize, f64, f64) -> f64) {
+/// One sweep. `visit` sees each state's inflow and its weight.
+fn sweep(chain: &Chain, sojourns: &[f64], waiting: &mut [f64], visit: impl FnMut(f64, f64)) {
     match &chain.rates {
         Rates::Byte(codes) => {
             // A full table needs no bounds check.
             let mut table = [0.0; 256];
             table[..chain.table.len()].copy_from_slice(&chain.table);
-            push(chain, codes, |code| table[usize::from(code)], waiting, visit);
+            push(chain, codes, |code| table[usize::from(code)], sojourns, waiting, visit);
         }
-        Rates::Short(codes) => push(chain, codes, |code| chain.table[usize::from(code)], waiting, visit),
-        Rates::Plain(rates) => push(chain, rates, |rate| rate, waiting, visit),
+        Rates::Short(codes) => {
+            push(chain, codes, |code| chain.table[usize::from(code)], sojourns, waiting, visit)
+        }
+        Rates::Plain(rates) => push(chain, rates, |rate| rate, sojourns, waiting, visit),
     }
 }
 
+#[inline(never)]
 fn push<C: Copy>(
     chain: &Chain,
     codes: &[C],
     rate: impl Fn(C) -> f64,
+    sojourns: &[f64],
     waiting: &mut [f64],
-    mut visit: impl FnMut(usize, f64, f64) -> f64,
+    mut visit: impl FnMut(f64, f64),
 ) {
-    for (i, ends) in chain.starts.windows(2).enumerate() {
+    let codes = &codes[..chain.columns.len()];
+    for (i, (ends, sojourn)) in chain.starts.windows(2).zip(sojourns).enumerate() {
         let span = ends[0] as usize..ends[1] as usize;
-        let codes = &codes[span.clone()];
-        let exit_rate: f64 = codes.iter().map(|&code| rate(code)).sum();
-        let weight = visit(i, std::mem::take(&mut waiting[i]).max(FLOOR), exit_rate) / exit_rate;
-        for (&j, &code) in chain.columns[span].iter().zip(codes) {
+        let flow = std::mem::take(&mut waiting[i]);
+        let weight = if flow > FLOOR { flow } else { FLOOR } * sojourn;
+        visit(flow, weight);
+        for (&j, &code) in chain.columns[span.clone()].iter().zip(&codes[span]) {
             waiting[j as usize] += weight * rate(code);
         }
     }

@@ -6,6 +6,8 @@
 
 mod extrapolation;
 pub(crate) mod gauss_seidel;
+mod level;
+pub(crate) mod multilevel;
 
 use extrapolation::Extrapolation;
 
@@ -13,8 +15,9 @@ use crate::accuracy::ROUNDOFF;
 use crate::number::{Number, SUM_ROUNDINGS};
 use crate::{Accuracy, Error, Options, Solver};
 
-/// The reported error is this many times what was observed.
-const SAFETY: f64 = 4.0;
+/// The reported error is this many times the distance between the runs, which may by chance be
+/// wrong in nearly the same way.
+const SAFETY: f64 = 64.0;
 
 /// How slow a convergence to put up with.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +34,8 @@ trait Run: Send {
     fn round(&mut self, report: &(dyn Fn() -> Result<(), Error> + Sync)) -> Result<f64, Error>;
     /// The largest relative difference from another run.
     fn distance(&self, other: &Self) -> f64;
+    /// How many iterations extrapolation has stood in for.
+    fn skipped(&self) -> f64;
 }
 
 /// How a method's rounds are counted and limited.
@@ -43,7 +48,11 @@ struct Schedule {
 }
 
 /// Advances both runs until their error is within the tolerance, or plainly never will be.
-fn converge<R: Run>(runs: &mut [R; 2], schedule: &Schedule, options: &Options) -> Result<Accuracy, Error> {
+fn converge<R: Run>(
+    runs: &mut [R; 2],
+    schedule: &Schedule,
+    options: &Options,
+) -> Result<Accuracy, Error> {
     let &Schedule { solver, window, most_rounds, .. } = schedule;
     let tolerance = options.tolerance;
     let mut history: Vec<f64> = Vec::new();
@@ -59,10 +68,12 @@ fn converge<R: Run>(runs: &mut [R; 2], schedule: &Schedule, options: &Options) -
         history.push(observed);
         lowest.push(lowest.last().map_or(observed, |low| low.min(observed)));
         let iterations = history.len() * schedule.iterations_per_round;
-        // Each iteration's rounding lingers for about as long as the start did.
-        let rounding = (2.0 * SUM_ROUNDINGS + 8.0 * iterations as f64) * ROUNDOFF;
+        // Each iteration's rounding lingers for about as long as the start would have without
+        // extrapolation. Both runs round alike, so their distance does not show it.
+        let memory = iterations as f64 + first.skipped().max(second.skipped());
+        let rounding = (2.0 * SUM_ROUNDINGS + 4.0 * memory) * ROUNDOFF;
         let ratio = contraction(&history);
-        let to_come = change * (ratio / (1.0 - ratio)).max(0.5);
+        let to_come = change * (ratio / (1.0 - ratio)).max(0.02) / 4.0;
         let error = SAFETY * distance.max(to_come) + rounding;
         if error <= tolerance && observed < 1e-4 && rounds > 0 {
             return Ok(Accuracy::estimate(solver, error, iterations));
@@ -82,7 +93,8 @@ fn converge<R: Run>(runs: &mut [R; 2], schedule: &Schedule, options: &Options) -
 /// The factor by which a round shrinks the error: the worse of the recent and the overall mean.
 fn contraction(history: &[f64]) -> f64 {
     let last = history.len() - 1;
-    let over = |rounds: usize| (history[last] / history[last - rounds]).powf(1.0 / rounds.max(1) as f64);
+    let over =
+        |rounds: usize| (history[last] / history[last - rounds]).powf(1.0 / rounds.max(1) as f64);
     // At the level of rounding, the recent rounds show only noise.
     let recent = if history[last] < 1e3 * ROUNDOFF { 0.0 } else { over(last.min(3 + last / 8)) };
     recent.max(history[last].powf(1.0 / history.len() as f64)).min(0.999)

@@ -1,0 +1,62 @@
+//! Options, interruption and threads.
+
+use std::ops::ControlFlow;
+
+use stochnet_ctmc::{Error, Options, Progress, Solver, long_run};
+
+use crate::models::{birth_death, kanban, weakly_coupled, weakly_coupled_states};
+use crate::{SOLVERS, assert_within, solve};
+
+#[test]
+fn bad_requests_are_refused() {
+    let chain = birth_death(1, |_| (1.0, 1.0));
+    let refusal = |initial: &[_], options| long_run(&chain, initial, &options).unwrap_err();
+    let (start, options) = ([(0, 1.0)], Options::new());
+    assert_eq!(refusal(&[], options), Error::InitialSum { sum: 0.0 });
+    assert!(matches!(refusal(&[(2, 1.0)], options), Error::InvalidInitial { state: 2, .. }));
+    assert!(matches!(refusal(&[(0, f64::NAN)], options), Error::InvalidInitial { state: 0, .. }));
+    assert_eq!(refusal(&start, options.guess(&[1.0])), Error::InvalidGuess { states: 2 });
+    assert_eq!(refusal(&start, options.tolerance(0.0)), Error::InvalidTolerance { tolerance: 0.0 });
+    assert!(matches!(refusal(&start, options.tolerance(1e-20)), Error::ToleranceTooTight { .. }));
+    let large = solve(&birth_death(100_000, |_| (1.0, 1.0)), Some(Solver::Gth));
+    assert_eq!(large.unwrap_err(), Error::TooCostly { solver: Solver::Gth, states: 100_001 });
+}
+
+#[test]
+fn every_solver_can_be_interrupted() {
+    let (chain, _) = kanban(1);
+    let stop = |_: &Progress| ControlFlow::Break(());
+    for solver in SOLVERS {
+        let options = Options::new().solver(solver).progress(&stop);
+        assert_eq!(long_run(&chain, &[(0, 1.0)], &options), Err(Error::Interrupted), "{solver}");
+    }
+}
+
+#[test]
+fn threads_change_nothing() {
+    let (chain, _) = weakly_coupled(5);
+    for solver in SOLVERS {
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| solve(&chain, Some(solver)))
+        });
+        assert_eq!(one, three);
+    }
+}
+
+#[test]
+fn a_misleading_guess_is_not_believed() {
+    let (chain, exact) = weakly_coupled(4);
+    // Right within each half of the chain, but the halves are given equal shares.
+    let (_, states) = weakly_coupled_states(4);
+    let guess: Vec<f64> =
+        exact.iter().zip(states).map(|(p, (fast, _))| if fast { 3.0 * p } else { *p }).collect();
+    for solver in [Solver::GaussSeidel, Solver::Multilevel] {
+        match long_run(&chain, &[(0, 1.0)], &Options::new().solver(solver).guess(&guess)) {
+            Ok(answer) => assert_within(&answer, &exact, 1e-14),
+            Err(error) => {
+                assert!(matches!(error, Error::NotConverged { solver: Solver::GaussSeidel, .. }))
+            }
+        }
+    }
+}
