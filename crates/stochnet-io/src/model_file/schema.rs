@@ -1,0 +1,279 @@
+//! The keys of the model file: walks the tree, fills a [`Model`] and records where each part stands.
+
+use std::sync::Arc;
+
+use stochnet_core::source::{Location, Section, Source};
+use stochnet_core::{
+    Error, Expr, Measure, Model, Parameter, Place, Result, Servers, Timing, Transition,
+};
+
+use super::tree::{Entry, Node, Value};
+use crate::file::{File, Span};
+
+const MODEL_KEYS: &[&str] =
+    &["name", "description", "parameters", "places", "transitions", "measures"];
+const PLACE_KEYS: &[&str] = &["tokens", "capacity", "position"];
+const TRANSITION_KEYS: &[&str] = &[
+    "arcs",
+    "rate",
+    "mass_action",
+    "immediate",
+    "inhibitors",
+    "guard",
+    "empty_outputs",
+    "servers",
+    "priority",
+    "weight",
+    "position",
+];
+
+pub(super) fn model(file: File, root: &Node) -> Result<Model> {
+    let mut walker = Walker { file, source: file.source() };
+    let Value::Table(entries) = &root.value else {
+        let message = format!("a model is an object, not {}", root.value.description());
+        return Err(file
+            .invalid(&root.span, message)
+            .with_help(r#"write {"places": {...}, "transitions": {...}}"#));
+    };
+    let mut model = Model::default();
+    for entry in entries {
+        match &*entry.key {
+            "name" => model.name = Some(walker.string(entry, "name = \"Two machines\"")?),
+            "description" => {
+                model.description = Some(walker.string(entry, "description = \"A repair shop\"")?);
+            }
+            "parameters" => model.parameters = walker.section(entry, Walker::parameter)?,
+            "places" => model.places = walker.section(entry, Walker::place)?,
+            "transitions" => model.transitions = walker.section(entry, Walker::transition)?,
+            "measures" => model.measures = walker.section(entry, Walker::measure)?,
+            _ => return Err(walker.unknown_key(entry, MODEL_KEYS)),
+        }
+    }
+    model.source = Some(Arc::new(walker.source));
+    Ok(model)
+}
+
+struct Walker<'a> {
+    file: File<'a>,
+    source: Source,
+}
+
+/// The declarations.
+impl Walker<'_> {
+    fn section<T>(
+        &mut self,
+        entry: &Entry,
+        read: fn(&mut Self, &Entry) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let example = format!("[{}], with each entry under its own name", entry.key);
+        self.table(entry, &example)?.iter().map(|declared| read(self, declared)).collect()
+    }
+
+    fn parameter(&mut self, entry: &Entry) -> Result<Parameter> {
+        let value = self.condition(entry, Location::new(Section::Parameter, &*entry.key))?;
+        Ok(Parameter::new(&*entry.key, Some(value)))
+    }
+
+    fn measure(&mut self, entry: &Entry) -> Result<Measure> {
+        let value = self.expression(entry, Location::new(Section::Measure, &*entry.key))?;
+        Ok(Measure::new(&*entry.key, value))
+    }
+
+    fn place(&mut self, declared: &Entry) -> Result<Place> {
+        let location = self.declare(Section::Place, declared);
+        let mut place = Place::new(&*declared.key, 0);
+        let Value::Table(entries) = &declared.node.value else {
+            place.tokens = self.expression(declared, location.key("tokens"))?;
+            return Ok(place);
+        };
+        for entry in entries {
+            let at = location.key(&*entry.key);
+            match &*entry.key {
+                "tokens" => place.tokens = self.expression(entry, at)?,
+                "capacity" => place.capacity = Some(self.expression(entry, at)?),
+                "position" => place.position = Some(self.position(entry)?),
+                _ => return Err(self.unknown_key(entry, PLACE_KEYS).at(location, None)),
+            }
+        }
+        Ok(place)
+    }
+
+    fn transition(&mut self, declared: &Entry) -> Result<Transition> {
+        let location = self.declare(Section::Transition, declared);
+        let name = &*declared.key;
+        let mut transition = Transition::immediate(name, "");
+        let mut arcs = None;
+        let mut timings = Vec::new();
+        for entry in
+            self.table(declared, "[transitions.NAME], with `arcs` and a timing below it")?
+        {
+            let at = location.key(&*entry.key);
+            match &*entry.key {
+                "arcs" => {
+                    arcs = Some(self.string(entry, "arcs = \"2 A + B -> C\"")?);
+                    self.record(entry, at);
+                }
+                "rate" => timings.push((entry, Timing::Rate(self.expression(entry, at)?))),
+                "mass_action" => {
+                    timings.push((entry, Timing::MassAction(self.expression(entry, at)?)));
+                }
+                "immediate" => {
+                    timings.extend(self.flag(entry)?.then_some((entry, Timing::Immediate)))
+                }
+                "inhibitors" => transition.inhibitors = self.inhibitors(entry, at)?,
+                "guard" => transition.guard = Some(self.condition(entry, at)?),
+                "empty_outputs" => transition.empty_outputs = self.flag(entry)?,
+                "servers" => transition.servers = Some(self.servers(entry, at)?),
+                "priority" => transition.priority = Some(self.expression(entry, at)?),
+                "weight" => transition.weight = Some(self.expression(entry, at)?),
+                "position" => transition.position = Some(self.position(entry)?),
+                _ => return Err(self.unknown_key(entry, TRANSITION_KEYS).at(location, None)),
+            }
+        }
+        transition.arcs = arcs.ok_or_else(|| {
+            self.file
+                .invalid(&declared.key_span, format!("transition `{name}` has no `arcs`"))
+                .with_help("say what it takes and gives, as in arcs = \"2 A + B -> C\"")
+        })?;
+        transition.timing = self.only_timing(declared, timings)?;
+        Ok(transition)
+    }
+
+    fn only_timing(&self, declared: &Entry, timings: Vec<(&Entry, Timing)>) -> Result<Timing> {
+        let name = &declared.key;
+        let mut timings = timings.into_iter();
+        match (timings.next(), timings.next()) {
+            (Some((_, timing)), None) => Ok(timing),
+            (Some((first, _)), Some((second, _))) => {
+                let (one, other) = (&first.key, &second.key);
+                let message = format!("transition `{name}` has two timings, `{one}` and `{other}`");
+                let help = if one == "immediate" || other == "immediate" {
+                    "keep one of them; immediate transitions are chosen by `priority` and `weight`"
+                } else {
+                    "keep one of them"
+                };
+                Err(self.file.invalid(&second.key_span, message).with_help(help))
+            }
+            (None, _) => Err(self
+                .file
+                .invalid(&declared.key_span, format!("transition `{name}` has no timing"))
+                .with_help("give it `rate`, `mass_action` or `immediate = true`")),
+        }
+    }
+
+    fn inhibitors(&mut self, entry: &Entry, at: Location) -> Result<Vec<(String, Expr)>> {
+        self.record(entry, at.clone());
+        let thresholds = self.table(entry, "inhibitors = { Full = 3 }")?.iter().map(|inhibitor| {
+            let at = at.key(format!("inhibitors.{}", inhibitor.key));
+            Ok((inhibitor.key.to_string(), self.expression(inhibitor, at)?))
+        });
+        thresholds.collect()
+    }
+
+    fn servers(&mut self, entry: &Entry, at: Location) -> Result<Servers> {
+        match self.expression(entry, at)? {
+            Expr::Number(f64::INFINITY) => Ok(Servers::Infinite),
+            count => Ok(count.into()),
+        }
+    }
+
+    fn unknown_key(&self, entry: &Entry, known: &[&str]) -> Error {
+        self.file.at(&entry.key_span, Error::unknown("key", &entry.key, known.iter().copied()))
+    }
+}
+
+/// The types of value.
+impl Walker<'_> {
+    fn table<'t, 'a>(&self, entry: &'t Entry<'a>, example: &str) -> Result<&'t [Entry<'a>]> {
+        match &entry.node.value {
+            Value::Table(entries) => Ok(entries),
+            _ => Err(self.wrong_type(entry, "a table", example)),
+        }
+    }
+
+    fn string(&self, entry: &Entry, example: &str) -> Result<String> {
+        match &entry.node.value {
+            Value::Text(text) => Ok(text.to_string()),
+            _ => Err(self.wrong_type(entry, "a string", example)),
+        }
+    }
+
+    fn flag(&self, entry: &Entry) -> Result<bool> {
+        match entry.node.value {
+            Value::Boolean(flag) => Ok(flag),
+            _ => {
+                let example = format!("{} = true, without quotes", entry.key);
+                Err(self.wrong_type(entry, "`true` or `false`", &example))
+            }
+        }
+    }
+
+    fn expression(&mut self, entry: &Entry, at: Location) -> Result<Expr> {
+        self.record(entry, at);
+        let example = match &entry.node.value {
+            Value::Number(x) => return Ok(Expr::Number(*x)),
+            Value::Text(text) => return Ok(Expr::Text(text.to_string())),
+            Value::Table(_) => {
+                "a number such as 2, or \"2 * n\"; a name with a dot goes between quotes"
+            }
+            _ => "a number such as 2, or an expression between quotes such as \"2 * n\"",
+        };
+        Err(self.wrong_type(entry, "a number or an expression", example))
+    }
+
+    /// An expression, or `true` or `false`.
+    fn condition(&mut self, entry: &Entry, at: Location) -> Result<Expr> {
+        let Value::Boolean(flag) = entry.node.value else { return self.expression(entry, at) };
+        self.record(entry, at);
+        Ok(flag.into())
+    }
+
+    fn position(&self, entry: &Entry) -> Result<[f64; 2]> {
+        if let Value::List(items) = &entry.node.value
+            && let [Node { value: Value::Number(x), .. }, Node { value: Value::Number(y), .. }] =
+                items[..]
+            && x.is_finite()
+            && y.is_finite()
+        {
+            return Ok([x, y]);
+        }
+        Err(self
+            .file
+            .invalid(&entry.node.span, "`position` must be a list of two numbers")
+            .with_help("write position = [4, 2.5]"))
+    }
+
+    fn wrong_type(&self, entry: &Entry, expected: &str, example: &str) -> Error {
+        let Entry { key, node, .. } = entry;
+        let message = format!("`{key}` must be {expected}, not {}", node.value.description());
+        self.file.invalid(&node.span, message).with_help(format!("write {example}"))
+    }
+}
+
+/// The places in the file.
+impl Walker<'_> {
+    fn declare(&mut self, section: Section, entry: &Entry) -> Location {
+        let location = Location::new(section, &*entry.key);
+        self.source.record(location.clone(), entry.key_span.clone(), false);
+        location
+    }
+
+    fn record(&mut self, entry: &Entry, at: Location) {
+        match self.verbatim(&entry.node) {
+            Some(inside) => self.source.record(at, inside, true),
+            None => self.source.record(at, entry.node.span.clone(), false),
+        }
+    }
+
+    /// The bytes between a string's quotes, unless escapes make them differ from its value.
+    fn verbatim(&self, node: &Node) -> Option<Span> {
+        let Value::Text(text) = &node.value else { return None };
+        let written = self.file.text.get(node.span.clone())?;
+        let quotes =
+            if written.starts_with("\"\"\"") || written.starts_with("'''") { 3 } else { 1 };
+        let inside = written.get(quotes..written.len().checked_sub(quotes)?)?;
+        let end = node.span.end - quotes;
+        // TOML drops a line end that follows the opening quotes.
+        (inside.strip_prefix('\n').unwrap_or(inside) == text).then(|| end - text.len()..end)
+    }
+}

@@ -1,0 +1,101 @@
+//! Tells a file's format and hands the file to that format's reader.
+
+use std::path::Path;
+
+use stochnet_core::{Error, ErrorKind, Model, Result};
+
+use crate::file::File;
+use crate::{model_file, text};
+
+/// Reads models in any of the supported formats.
+///
+/// ```no_run
+/// let model = stochnet_io::Reader::new().net("FaultTolerant").read("Book.PNPRO")?;
+/// # Ok::<(), stochnet_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    net: Option<String>,
+}
+
+impl Reader {
+    /// A reader of files that hold one net.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses a net by its name, in a file that holds several.
+    pub fn net(mut self, name: impl Into<String>) -> Self {
+        self.net = Some(name.into());
+        self
+    }
+
+    /// Reads the file at `path`.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Model> {
+        let name = path.as_ref().display().to_string();
+        let decoded = text::load(path.as_ref(), &name)?;
+        let mut model = self.parse(&decoded.text, &name)?;
+        model.warnings.extend(decoded.warning);
+        Ok(model)
+    }
+
+    /// Reads `text`. Errors call it `file_name`, whose extension tells the format if the text does not.
+    pub fn parse(&self, text: &str, file_name: &str) -> Result<Model> {
+        let file = File { name: file_name, text: &text::normalise(text) };
+        if file.text.trim().is_empty() {
+            return Err(Error::invalid(format!("{file_name} is empty"))
+                .with_help("a model needs [places] and [transitions.NAME]"));
+        }
+        match Format::of(file) {
+            Format::Toml => self.only_net(model_file::read_toml(file)?, file),
+            Format::Json => self.only_net(model_file::read_json(file)?, file),
+            Format::Xml => self.xml(file),
+        }
+    }
+
+    fn only_net(&self, model: Model, file: File) -> Result<Model> {
+        match &self.net {
+            Some(net) if model.name.as_ref() != Some(net) => {
+                Err(Error::from(ErrorKind::Unknown { what: "net", name: net.clone() })
+                    .with_help(format!("{} holds only one net: leave out --net", file.name)))
+            }
+            _ => Ok(model),
+        }
+    }
+
+    #[cfg(feature = "xml")]
+    fn xml(&self, file: File) -> Result<Model> {
+        let document = crate::xml::parse(file)?;
+        let root = crate::xml::Element::root(&document, file);
+        match root.tag() {
+            "project" => crate::pnpro::read(root, self.net.as_deref()),
+            other => Err(root
+                .unsupported(format!("XML files whose root is `<{other}>`"))
+                .with_help("the formats are the model file (TOML or JSON) and GreatSPN's PNPRO")),
+        }
+    }
+
+    #[cfg(not(feature = "xml"))]
+    fn xml(&self, file: File) -> Result<Model> {
+        let kind = ErrorKind::Unsupported("this build cannot read XML".to_owned());
+        Err(file.at(&(0..0), kind).with_help("turn on the feature `xml` of stochnet-io"))
+    }
+}
+
+enum Format {
+    Toml,
+    Json,
+    Xml,
+}
+
+impl Format {
+    fn of(file: File) -> Self {
+        let extension = Path::new(file.name).extension().unwrap_or_default().to_ascii_lowercase();
+        match (file.text.trim_start().chars().next(), extension.to_str()) {
+            (Some('<'), _) => Self::Xml,
+            (Some('{'), _) | (_, Some("json")) => Self::Json,
+            (_, Some("pnpro" | "xml")) => Self::Xml,
+            _ => Self::Toml,
+        }
+    }
+}
