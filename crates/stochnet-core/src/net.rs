@@ -189,10 +189,15 @@ impl Net {
     }
 
     /// One move of the token game: fires a transition, which must be among [`Self::enabled`].
+    ///
+    /// After an error the marking is unchanged.
     pub fn fire(&self, transition: usize, marking: &mut [u64]) -> Result<()> {
         let transition = self.transition(transition);
         if self.enabled(marking)?.iter().any(|t| t.index() == transition.index()) {
-            return transition.fire(marking);
+            let mut after = marking.to_vec();
+            transition.fire(&mut after)?;
+            marking.copy_from_slice(&after);
+            return Ok(());
         }
         let (name, marking) = (transition.name(), self.describe(marking));
         Err(Error::invalid(format!("`{name}` cannot fire in the marking {marking}")))

@@ -170,6 +170,9 @@ impl<'n> TransitionRef<'n> {
             Pace::Rate(rate) => (self.non_negative(rate, "rate", marking)? * real(servers), "rate"),
             Pace::MassAction(constant) => {
                 let mut total = self.non_negative(constant, "mass_action", marking)?;
+                if total == 0.0 {
+                    return Ok(0.0);
+                }
                 for flow in &self.rule.flows {
                     total *= binomial(
                         self.tokens(flow.slot, marking),
@@ -337,7 +340,8 @@ impl<'n> TransitionRef<'n> {
     #[inline]
     fn non_negative(&self, formula: &Formula, key: &str, marking: &[u64]) -> Result<f64> {
         match self.evaluate(formula, marking) {
-            x @ 0.0..=f64::MAX => Ok(x),
+            // Dividing by a rate of -0 would give a delay of minus infinity.
+            x @ 0.0..=f64::MAX => Ok(x.abs()),
             x => Err(self.bad_value(key, x, NON_NEGATIVE, marking)),
         }
     }

@@ -36,7 +36,9 @@ pub fn grid(start: f64, stop: f64, step: f64) -> Result<Vec<f64>> {
         );
         return Err(Error::invalid(message));
     }
-    let last = (steps * (1.0 + 1e-12)).floor() as u64;
+    // The ends are rounded relative to their own size, which may dwarf the distance between them.
+    let noise = f64::EPSILON * start.abs().max(stop.abs()) / step.abs();
+    let last = (steps * (1.0 + 1e-12) + noise.min(0.01)).floor() as u64;
     Ok((0..=last).map(|i| grid_point(start, step, i)).collect())
 }
 
@@ -49,7 +51,8 @@ pub fn grid_point(start: f64, step: f64, i: u64) -> f64 {
         return value;
     }
     let scale = 10f64.powi(digits);
-    (value * scale).round() / scale + 0.0
+    // Rounding must be much finer than the step, or neighbours would merge.
+    if scale * step.abs() < 10.0 { value } else { (value * scale).round() / scale + 0.0 }
 }
 
 /// Times as they were asked for, and in the ascending order in which engines reach them.
