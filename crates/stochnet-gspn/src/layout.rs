@@ -16,6 +16,8 @@ pub(crate) struct Field {
 pub(crate) struct Layout {
     pub(crate) fields: Vec<Field>,
     pub(crate) words: usize,
+    /// The counts that it was made to hold.
+    maxima: Vec<u64>,
     /// The least width of any field.
     floor: u32,
     /// The places that have outgrown their fields since `floor` last rose.
@@ -28,8 +30,10 @@ impl Layout {
         Self::fitting(maxima, 1, Vec::new())
     }
 
-    /// A layout that holds `maxima`, which this one does not.
+    /// A layout that holds `maxima` as well as what this one was made for. Forgetting that would
+    /// let two successors take the spare bits from each other for ever.
     pub(crate) fn widened(&self, maxima: &[u64]) -> Self {
+        let maxima = &Vec::from_iter(maxima.iter().zip(&self.maxima).map(|(a, b)| *a.max(b)));
         let mut outgrown = self.outgrown.clone();
         outgrown.extend((0..maxima.len()).filter(|&p| maxima[p] > self.fields[p].most));
         outgrown.sort_unstable();
@@ -68,7 +72,7 @@ impl Layout {
                 shift += width;
             }
         }
-        Self { fields, words: words.len(), floor, outgrown }
+        Self { fields, words: words.len(), maxima: maxima.to_vec(), floor, outgrown }
     }
 
     /// Packs `marking`, and says whether every count fitted.
