@@ -1,6 +1,6 @@
 //! How often each label fires. The chain has no labels, so the moves are listed once more.
 
-use stochnet_core::{Error, Monitor, Options, Result};
+use stochnet_core::{Error, ErrorKind, Monitor, Options, Result, list_names};
 
 use crate::StateSpace;
 use crate::blocks::map_merge;
@@ -13,7 +13,7 @@ impl StateSpace<'_> {
     /// probability of each tangible marking. Immediate firings and self-loops count.
     ///
     /// # Errors
-    /// If there is not one probability for each marking, or on an interruption.
+    /// If there is not one probability for each marking, a throughput overflows, or on an interruption.
     pub fn throughput(&self, probabilities: &[f64], options: &Options) -> Result<Vec<f64>> {
         if probabilities.len() != self.len() {
             let (given, needed) = (probabilities.len(), self.len());
@@ -22,7 +22,16 @@ impl StateSpace<'_> {
         let mut totals = vec![0.0; self.markings.moves.system.label_count()];
         let entries = self.count_timed(probabilities, &mut totals, &options.monitor)?;
         self.count_immediate(&self.graph.visits(entries), &mut totals, &options.monitor)?;
-        Ok(totals)
+        let system = self.markings.moves.system;
+        let endless = (0..totals.len()).filter(|&label| !totals[label].is_finite());
+        let names: Vec<String> = endless.map(|label| system.label_name(label)).collect();
+        if names.is_empty() {
+            return Ok(totals);
+        }
+        let message = format!("the throughput of {} is too large for a float", list_names(&names));
+        Err(Error::from(ErrorKind::Limit(message)).with_help(
+            "if they form a loop of immediate transitions, raise the weight of the way out",
+        ))
     }
 
     /// Adds the firings in tangible markings, and returns the flow into each vanishing one.
