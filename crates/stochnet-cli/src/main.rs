@@ -1,0 +1,5 @@
+//! The `stochnet` command.
+
+fn main() -> std::process::ExitCode {
+    stochnet_cli::main()
+}

@@ -1,0 +1,105 @@
+//! From the arguments to what the library takes: a model, a grid and options.
+
+use stochnet::values::parse_values;
+use stochnet::{Error, Grid, Method, Model, Net, Options, Question, Result};
+
+use crate::args::Common;
+use crate::{console, progress};
+
+/// A question's arguments, read and resolved.
+pub(crate) struct Request<'a> {
+    pub model: Model,
+    pub grid: Grid,
+    pub options: Options,
+    /// `None` for a command that runs no engine.
+    question: Option<Question>,
+    args: &'a Common,
+}
+
+impl<'a> Request<'a> {
+    pub(crate) fn new(question: Option<Question>, args: &'a Common) -> Result<Self> {
+        let (model, grid, options) = (model(args)?, grid(args)?, options(args));
+        Ok(Self { model, grid, options, question, args })
+    }
+
+    pub(crate) fn is_sweep(&self) -> bool {
+        !self.args.sweep.is_empty()
+    }
+
+    /// Warns of what the net's reader had to assume, and of options that will have no effect.
+    pub(crate) fn warn(&self, net: &Net) {
+        net.warnings().iter().for_each(|warning| console::warning(warning));
+        // A method that does not apply is reported by the question itself.
+        let Ok(method) = self.question.map(|q| q.method(net, &self.options)).transpose() else {
+            return;
+        };
+        let args = self.args;
+        let (exact, simulated) = (method == Some(Method::Exact), method == Some(Method::Simulate));
+        let averages = !matches!(self.question, None | Some(Question::States | Question::Simulate));
+        // Each option, whether it was given, and whether it is used.
+        let options = [
+            ("--method", args.method.is_some(), method.is_some()),
+            ("--threads", args.threads.is_some(), method.is_some()),
+            ("--measure", !args.measure.is_empty(), averages || method.is_none()),
+            ("--distribution", args.distribution.is_some(), averages),
+            ("--tolerance", args.tolerance.is_some(), exact && averages),
+            ("--max-states", args.max_states.is_some(), exact),
+            ("--runs", args.runs.is_some(), simulated),
+            ("--seed", args.seed.is_some(), simulated),
+            ("--sampler", args.sampler.is_some(), simulated),
+            ("--max-firings", args.max_firings.is_some(), simulated),
+        ];
+        let command = self.question.map_or("check", Question::name);
+        let by = method.filter(|_| averages).map(|method| format!(" with the {method} method"));
+        let by = by.unwrap_or_default();
+        for (option, ..) in options.into_iter().filter(|&(_, given, used)| given && !used) {
+            console::warning(&format!("{option} has no effect on `{command}`{by}"));
+        }
+    }
+}
+
+fn model(args: &Common) -> Result<Model> {
+    let mut model = match args.model.to_str().and_then(|path| path.strip_prefix("example:")) {
+        Some(name) => {
+            if args.net.is_some() {
+                console::warning("--net has no effect on an example, which holds one net");
+            }
+            stochnet_models::get(name)?.model()?
+        }
+        None => match &args.net {
+            Some(net) => stochnet::io::Reader::new().net(net).read(&args.model)?,
+            None => stochnet::load(&args.model)?,
+        },
+    };
+    for (name, value) in &args.set {
+        model.set(name, value.as_str())?;
+    }
+    for (name, value) in &args.measure {
+        model.set_measure(name, value.as_str());
+    }
+    Ok(model)
+}
+
+fn grid(args: &Common) -> Result<Grid> {
+    args.sweep.iter().try_fold(Grid::new(), |grid, (name, values)| {
+        if args.set.iter().any(|(set, _)| set == name) {
+            return Err(Error::invalid(format!("`{name}` is given both by --set and by --sweep"))
+                .with_help("leave one of them out"));
+        }
+        Ok(grid.axis(name, parse_values(values)?))
+    })
+}
+
+fn options(args: &Common) -> Options {
+    let mut options = Options::new().monitor(progress::monitor());
+    options.method = args.method;
+    options.distribution = args.distribution.clone().map(Into::into);
+    options.threads = args.threads;
+    options.tolerance = args.tolerance.unwrap_or(options.tolerance);
+    options.max_states = args.max_states;
+    options.runs = args.runs;
+    options.seed = args.seed;
+    options.sampler = args.sampler.unwrap_or(options.sampler);
+    options.max_firings = args.max_firings.unwrap_or(options.max_firings);
+    options
+}

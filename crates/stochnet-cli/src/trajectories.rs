@@ -1,0 +1,144 @@
+//! Trajectories written row by row, as CSV or JSON, in constant memory.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+
+use serde_json::{Value, json};
+use stochnet::simulate::Row;
+use stochnet::table::{csv_text, distinct_heading};
+use stochnet::{ErrorKind, Net};
+
+use crate::args::Format;
+use crate::console;
+use crate::failure::{Failure, Outcome};
+use crate::output::Sink;
+use crate::request::Request;
+
+/// Simulates the request, at every point if it is a sweep, and writes the rows to `out`.
+pub(crate) fn write(
+    request: &Request,
+    until: f64,
+    every: Option<f64>,
+    format: Format,
+    out: &mut Sink,
+) -> Outcome {
+    let options = stochnet::with_seed(&request.options);
+    let seed = options.seed.unwrap_or_default();
+    let mut writer = Writer {
+        out,
+        json: format == Format::Json,
+        firings: every.is_none(),
+        sweep: request.is_sweep(),
+        seed,
+        started: false,
+    };
+    let mut written = Ok(());
+    let simulated = request.grid.for_each(&request.model, |parameters, net| {
+        request.warn(net);
+        let point: Vec<(&str, f64)> =
+            parameters.iter().map(|(name, &x)| (name.as_str(), x)).collect();
+        let mut block = Block::new(net, &point, writer.json);
+        stochnet::simulate(net, until, every, &options, |row| {
+            written = writer.row(&mut block, row);
+            if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        if written.is_ok() { Ok(()) } else { Err(ErrorKind::Interrupted.into()) }
+    });
+    written?;
+    if let Err(error) = simulated {
+        writer.out.warn_if_cut_short();
+        return Err(Failure::Answer(error));
+    }
+    if writer.json {
+        writeln!(writer.out, "\n]}}{}", if writer.sweep { "]}" } else { "" })?;
+    }
+    Ok(())
+}
+
+/// The rows of one net, with its names escaped once.
+struct Block<'a> {
+    point: &'a [(&'a str, f64)],
+    places: Vec<String>,
+    transitions: Vec<String>,
+    started: bool,
+}
+
+impl<'a> Block<'a> {
+    fn new(net: &Net, point: &'a [(&'a str, f64)], json: bool) -> Self {
+        let escape = |name: &str| if json { json!(name).to_string() } else { csv_text(name) };
+        let places = net.place_groups().iter().map(|group| escape(group.name())).collect();
+        let transitions = net.transitions().map(|t| escape(&t.name())).collect();
+        Self { point, places, transitions, started: false }
+    }
+
+    /// The transition of each firing in `row`.
+    fn fired(&self, row: &Row<'_>) -> impl Iterator<Item = &str> {
+        row.fired.iter().flat_map(move |&(index, count)| {
+            (0..count).map(move |_| self.transitions[index].as_str())
+        })
+    }
+}
+
+struct Writer<'a> {
+    out: &'a mut Sink,
+    json: bool,
+    /// Whether rows are firings, and not the points of a grid.
+    firings: bool,
+    sweep: bool,
+    seed: u64,
+    started: bool,
+}
+
+impl Writer<'_> {
+    fn row(&mut self, block: &mut Block<'_>, row: &Row<'_>) -> io::Result<()> {
+        if !self.started {
+            console::note(&format!("seed {}", self.seed));
+        }
+        let written = if self.json { self.json_row(block, row) } else { self.csv_row(block, row) };
+        (self.started, block.started) = (true, true);
+        written
+    }
+
+    fn csv_row(&mut self, block: &Block<'_>, row: &Row<'_>) -> io::Result<()> {
+        if !self.started {
+            let mut headings: Vec<String> =
+                block.point.iter().map(|(name, _)| csv_text(name)).collect();
+            let taken = [headings.as_slice(), &block.places].concat();
+            let own = ["run", "time"].into_iter().chain(self.firings.then_some("transition"));
+            headings.extend(own.map(|heading| distinct_heading(heading, &taken)));
+            writeln!(self.out, "{}", [headings.as_slice(), &block.places].concat().join(","))?;
+        }
+        block.point.iter().try_for_each(|(_, value)| write!(self.out, "{value},"))?;
+        write!(self.out, "{},{:?}", row.run, row.time)?;
+        if self.firings {
+            // In continuous time a row has at most one firing.
+            write!(self.out, ",{}", block.fired(row).next().unwrap_or_default())?;
+        }
+        row.places.iter().try_for_each(|tokens| write!(self.out, ",{tokens}"))?;
+        writeln!(self.out)
+    }
+
+    fn json_row(&mut self, block: &Block<'_>, row: &Row<'_>) -> io::Result<()> {
+        if block.started {
+            write!(self.out, ",")?;
+        } else {
+            if self.sweep {
+                let before = if self.started { "\n]},\n" } else { "{\"sweep\":[\n" };
+                let parameters: Value = block.point.iter().copied().collect();
+                write!(self.out, "{before}{{\"parameters\":{parameters},")?;
+            } else {
+                write!(self.out, "{{")?;
+            }
+            write!(self.out, "\"method\":\"simulate\",\"seed\":{},\"rows\":[", self.seed)?;
+        }
+        write!(self.out, "\n{{\"run\":{},\"time\":{:?},", row.run, row.time)?;
+        if self.firings {
+            write!(self.out, "\"fired\":[{}],", block.fired(row).collect::<Vec<_>>().join(","))?;
+        }
+        write!(self.out, "\"marking\":{{")?;
+        for (index, (place, tokens)) in block.places.iter().zip(row.places).enumerate() {
+            write!(self.out, "{}{place}:{tokens}", if index == 0 { "" } else { "," })?;
+        }
+        write!(self.out, "}}}}")
+    }
+}

@@ -1,0 +1,74 @@
+//! One function for each question: it checks the options, picks the engine and gives it its threads.
+
+#[cfg(feature = "simulate")]
+use std::ops::ControlFlow;
+
+use crate::{Error, ErrorKind, Method, Net, Options, Question, Result, answer};
+
+/// The size of the reachability graph, and its dead markings.
+#[cfg(feature = "exact")]
+pub fn states(net: &Net, options: &Options) -> Result<answer::States> {
+    ask(Question::States, net, options, |_| stochnet_gspn::states(net, options))
+}
+
+/// The reachability graph itself: its tangible markings and its Markov chain.
+#[cfg(feature = "exact")]
+pub fn explore<'a>(net: &'a Net, options: &Options) -> Result<stochnet_gspn::StateSpace<'a>> {
+    ask(Question::States, net, options, |_| stochnet_gspn::StateSpace::explore(net, options))
+}
+
+/// The long-run time averages from the initial marking, weighted over the ways it can end.
+#[cfg(feature = "exact")]
+pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
+    ask(Question::Steady, net, options, |_| stochnet_gspn::steady(net, options))
+}
+
+/// The state at each of `times`.
+#[cfg(feature = "simulate")]
+pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<answer::Transient> {
+    ask(Question::Transient, net, options, |_| stochnet_sim::transient(net, times, options))
+}
+
+/// Shows `visit` the trajectories up to time `until`, in run order, and returns their seed.
+///
+/// There is a row for every firing, or with `every` for each multiple of that time. One run is the
+/// default. If `visit` breaks, the simulation ends there.
+#[cfg(feature = "simulate")]
+pub fn simulate(
+    net: &Net,
+    until: f64,
+    every: Option<f64>,
+    options: &Options,
+    visit: impl FnMut(&stochnet_sim::Row<'_>) -> ControlFlow<()> + Send,
+) -> Result<u64> {
+    if options.runs == Some(0) {
+        return Err(Error::invalid("--runs must be at least 1"));
+    }
+    // Trajectories have no confidence interval, so the floor of two runs is not for them.
+    let mut checked = options.clone();
+    checked.runs = None;
+    ask(Question::Simulate, net, &checked, |_| {
+        let trajectories = stochnet_sim::Trajectories::new(net, until, every, options)?;
+        let seed = trajectories.seed();
+        trajectories.for_each(visit)?;
+        Ok(seed)
+    })
+}
+
+fn ask<T: Send>(
+    question: Question,
+    net: &Net,
+    options: &Options,
+    engine: impl FnOnce(Method) -> Result<T> + Send,
+) -> Result<T> {
+    options.validate()?;
+    let method = question.method(net, options)?;
+    let Some(threads) = options.threads else {
+        return engine(method);
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|reason| {
+        Error::from(ErrorKind::Limit(format!("cannot start {threads} threads: {reason}")))
+            .with_help("ask for fewer with --threads")
+    })?;
+    pool.install(|| engine(method))
+}

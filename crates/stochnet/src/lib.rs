@@ -1,0 +1,58 @@
+//! Stochastic Petri nets: describe a net once, then solve it exactly or simulate it.
+//!
+//! This crate is the front door. It re-exports the model and its builder, and sends each
+//! [`Question`] to an engine that can answer it.
+//!
+//! ```
+//! # #[cfg(feature = "exact")] {
+//! use stochnet::table::Tabulate;
+//! use stochnet::{Model, Options, Transition};
+//!
+//! let net = Model::new("One machine")
+//!     .place("Up", 1)
+//!     .place("Down", 0)
+//!     .transition(Transition::exponential("fail", "Up -> Down", 1))
+//!     .transition(Transition::exponential("repair", "Down -> Up", 9))
+//!     .build()?;
+//!
+//! let answer = stochnet::steady(&net, &Options::new())?;
+//! assert!((answer.places["Up"].mean - 0.9).abs() < 1e-12);
+//! println!("{}", answer.tabulate());
+//! # }
+//! # Ok::<(), stochnet::Error>(())
+//! ```
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `exact` | `states`, `explore`, `steady` and the module `exact` |
+//! | `simulate` | `transient`, `simulate` and the module `simulate` |
+//! | `io` | `load` and the module `io`, for TOML and JSON |
+//! | `xml` | GreatSPN projects |
+//!
+//! All of them are on by default.
+
+#[cfg(any(feature = "exact", feature = "simulate"))]
+mod ask;
+mod check;
+mod question;
+mod sweep;
+pub mod table;
+
+#[cfg(any(feature = "exact", feature = "simulate"))]
+pub use ask::*;
+pub use check::{Applicability, Check, check};
+pub use question::{Question, with_seed};
+pub use stochnet_core::*;
+#[cfg(feature = "exact")]
+pub use stochnet_gspn as exact;
+#[cfg(feature = "io")]
+pub use stochnet_io as io;
+#[cfg(feature = "simulate")]
+pub use stochnet_sim as simulate;
+pub use sweep::{Grid, Point, Sweep, sweep};
+
+/// Reads a model file in the format that its extension names. [`io::Reader`] has more choices.
+#[cfg(feature = "io")]
+pub fn load(path: impl AsRef<std::path::Path>) -> Result<Model> {
+    io::read(path.as_ref())
+}

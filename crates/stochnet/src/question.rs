@@ -1,0 +1,84 @@
+//! The questions that can be asked of a net, and which engine answers each.
+
+use std::hash::{BuildHasher, RandomState};
+
+use serde::Serialize;
+
+use crate::{Error, ErrorKind, Method, Net, Options, Result};
+
+/// A question about a net.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Question {
+    /// The reachability graph.
+    States,
+    /// The long-run time averages.
+    Steady,
+    /// The state at given times.
+    Transient,
+    /// Raw trajectories.
+    Simulate,
+}
+
+/// Every method, the preferred one first, with its feature and whether this build has it.
+pub(crate) const METHODS: [(Method, &str, bool); 2] = [
+    (Method::Exact, "exact", cfg!(feature = "exact")),
+    (Method::Simulate, "simulate", cfg!(feature = "simulate")),
+];
+
+impl Question {
+    /// Every question.
+    pub const ALL: &[Self] = &[Self::States, Self::Steady, Self::Transient, Self::Simulate];
+
+    /// The name of its function and of its command.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::States => "states",
+            Self::Steady => "steady",
+            Self::Transient => "transient",
+            Self::Simulate => "simulate",
+        }
+    }
+
+    /// Everything that keeps `method` from answering. With none, the method applies.
+    ///
+    /// Limits that only show during the work, such as too many markings, are not foreseen.
+    pub fn obstacles(self, method: Method, _net: &Net) -> Vec<String> {
+        let mismatch = match (self, method) {
+            (Self::States | Self::Steady, Method::Exact) => None,
+            (Self::Transient | Self::Simulate, Method::Simulate) => None,
+            (Self::States, _) => Some("the reachability graph is explored, not sampled"),
+            (Self::Steady, _) => Some("the long run is only solved exactly"),
+            (Self::Transient, _) => Some("the state at given times is only simulated"),
+            (Self::Simulate, _) => Some("trajectories are sampled, not solved for"),
+        };
+        let missing = METHODS.iter().filter(|&&(m, _, built)| m == method && !built);
+        let missing =
+            missing.map(|(_, feature, _)| format!("this build lacks the feature `{feature}`"));
+        mismatch.map(str::to_owned).into_iter().chain(missing).collect()
+    }
+
+    /// The method that will answer: the one in `options`, or else the best that applies.
+    pub fn method(self, net: &Net, options: &Options) -> Result<Method> {
+        let mut methods = METHODS.iter().map(|&(method, ..)| method);
+        let best = methods.find(|&method| self.obstacles(method, net).is_empty());
+        let method = options.method.or(best).unwrap_or_default();
+        let obstacles = self.obstacles(method, net);
+        if obstacles.is_empty() {
+            return Ok(method);
+        }
+        let error = Error::from(ErrorKind::NotApplicable { method, obstacles });
+        Err(match best {
+            Some(best) => error.with_help(format!("try --method {best}")),
+            None => error,
+        })
+    }
+}
+
+/// `options` with a random seed unless it has one, so that several simulations can share it.
+pub fn with_seed(options: &Options) -> Options {
+    // 53 bits survive a JSON reader that keeps every number as a float.
+    let seed = options.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 11);
+    options.clone().seed(seed)
+}

@@ -1,0 +1,186 @@
+//! The layout of the engines' answers.
+
+use indexmap::IndexMap;
+
+use super::cell::thousands;
+use super::{Cell, Report, Table, Tabulate};
+use crate::answer::{Provenance, Quantity, Series, States, Steady, Transient};
+
+/// A standard deviation describes spread, for which a few digits do.
+const SD_ERROR: f64 = 1e-4;
+
+impl Tabulate for States {
+    fn tabulate(&self) -> Report {
+        let counts = [
+            ("tangible markings", self.tangible),
+            ("vanishing markings", self.vanishing),
+            ("edges", self.edges),
+            ("dead markings", self.dead),
+        ];
+        let dead = self.dead_markings.iter().map(|dead| {
+            let sequence = match dead.sequence.as_slice() {
+                [] => "(no firing)".to_owned(),
+                names => runs_of(names),
+            };
+            [marking(&dead.marking), sequence.into()]
+        });
+        Report::new([
+            Table::new(
+                "reachability graph",
+                ["name", "count"],
+                counts.map(|(name, count)| [name.into(), count.into()]),
+            ),
+            Table::new("dead markings", ["marking", "reached by"], dead),
+        ])
+    }
+}
+
+impl Tabulate for Steady {
+    fn tabulate(&self) -> Report {
+        let how = &self.provenance;
+        let quantities = |title, quantities: &IndexMap<String, Quantity>| {
+            quantity_table(
+                title,
+                how,
+                quantities.iter().map(|(name, q)| (name, Cell::Empty, q.clone())),
+            )
+        };
+        let top =
+            self.top.iter().map(|m| [estimate(how, m.probability, None), marking(&m.marking)]);
+        let distribution = self.distribution.iter().flat_map(|d| {
+            distribution_rows(how, Cell::Empty, &d.values, &d.probability, d.half_width.as_deref())
+        });
+        Report::new([
+            quantities("places", &self.places),
+            quantities("throughput", &self.throughput),
+            quantities("measures", &self.measures),
+            Table::new("distribution", DISTRIBUTION, distribution),
+            Table::new("most likely markings", ["probability", "marking"], top),
+        ])
+        .with_summary(summary(how))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.provenance.notes.clone()
+    }
+}
+
+impl Tabulate for Transient {
+    fn tabulate(&self) -> Report {
+        let how = &self.provenance;
+        let times = || self.times.iter().map(|&time| Cell::Given(time)).enumerate();
+        let series = |title, series: &IndexMap<String, Series>| {
+            let rows = series
+                .iter()
+                .flat_map(|(name, s)| times().map(move |(i, time)| (name, time, s.at(i))));
+            quantity_table(title, how, rows)
+        };
+        let distribution = self.distribution.iter().flat_map(|d| {
+            times().flat_map(move |(i, time)| {
+                let half_widths = d.half_width.as_ref().map(|all| all[i].as_slice());
+                distribution_rows(how, time, &d.values, &d.probability[i], half_widths)
+            })
+        });
+        Report::new([
+            series("places", &self.places),
+            series("measures", &self.measures),
+            Table::new("distribution", DISTRIBUTION, distribution),
+        ])
+        .with_summary(summary(how))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.provenance.notes.clone()
+    }
+}
+
+/// The relative error of an exact answer, or 0.
+fn solver_error(how: &Provenance) -> f64 {
+    how.solution.as_ref().map_or(0.0, |solution| solution.error)
+}
+
+fn estimate(how: &Provenance, value: f64, half_width: Option<f64>) -> Cell {
+    half_width.map_or(Cell::relative(value, solver_error(how)), |half| Cell::within(value, half))
+}
+
+fn half_width(half_width: Option<f64>) -> Cell {
+    half_width.map_or(Cell::Empty, |half| Cell::within(half, half))
+}
+
+fn quantity_table<'a>(
+    title: &str,
+    how: &Provenance,
+    rows: impl Iterator<Item = (&'a String, Cell, Quantity)>,
+) -> Table {
+    let rows = rows.map(|(name, time, q)| {
+        let sd = q.sd.map_or(Cell::Empty, |sd| match q.half_width {
+            Some(half) => Cell::within(sd, half),
+            None => Cell::relative(sd, solver_error(how).max(SD_ERROR)),
+        });
+        [
+            name.as_str().into(),
+            time,
+            estimate(how, q.mean, q.half_width),
+            half_width(q.half_width),
+            sd,
+        ]
+    });
+    Table::new(title, ["name", "time", "mean", "half_width", "sd"], rows)
+}
+
+const DISTRIBUTION: [&str; 4] = ["time", "value", "probability", "half_width"];
+
+fn distribution_rows(
+    how: &Provenance,
+    time: Cell,
+    values: &[i64],
+    probabilities: &[f64],
+    half_widths: Option<&[f64]>,
+) -> Vec<[Cell; 4]> {
+    let rows = values.iter().zip(probabilities).enumerate().map(|(i, (&value, &probability))| {
+        let half = half_widths.map(|all| all[i]);
+        [time.clone(), Cell::Integer(value), estimate(how, probability, half), half_width(half)]
+    });
+    rows.collect()
+}
+
+fn marking(tokens: &IndexMap<String, u64>) -> Cell {
+    let marked = tokens.iter().filter(|&(_, &count)| count > 0);
+    let marked: Vec<String> = marked.map(|(place, count)| format!("{place}={count}")).collect();
+    if marked.is_empty() { "(no tokens)".into() } else { marked.join(", ").into() }
+}
+
+/// A firing sequence with its repeats counted: `fail ×3, scrap`.
+fn runs_of(names: &[String]) -> String {
+    let runs = names.chunk_by(|a, b| a == b).map(|run| match run.len() {
+        1 => run[0].clone(),
+        count => format!("{} ×{count}", run[0]),
+    });
+    runs.collect::<Vec<_>>().join(", ")
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", thousands(count), if count == 1 { "" } else { "s" })
+}
+
+/// One line on the method and its accuracy.
+fn summary(how: &Provenance) -> String {
+    let mut parts = Vec::new();
+    if let Some(solution) = &how.solution {
+        parts.extend([counted(solution.states as u64, "state"), solution.solver.clone()]);
+        if solution.iterations > 0 {
+            parts.push(counted(solution.iterations, "iteration"));
+        }
+        let kind = if solution.error_is_bound { "error at most" } else { "estimated error" };
+        parts.push(format!("{kind} {:.1e}", solution.error));
+    }
+    if let Some(simulation) = &how.simulation {
+        parts.extend([
+            counted(simulation.runs, "run"),
+            counted(simulation.firings, "firing"),
+            format!("{} sampler", simulation.sampler),
+            format!("seed {}", simulation.seed),
+        ]);
+    }
+    format!("Method {}: {}.", how.method, parts.join(", "))
+}
