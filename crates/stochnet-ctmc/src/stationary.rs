@@ -33,8 +33,8 @@ pub(crate) fn solve(chain: &Chain, tail: Tail, options: &Options) -> Result<Solu
         None => {}
     }
     let width = breadth(chain);
-    // About the cost of a few hundred sweeps.
-    let quick = Budget { work: 2e8 + 2500.0 * chain.edges() as f64, ..UTMOST };
+    // About the cost of a few thousand sweeps.
+    let quick = Budget { work: 2e8 + 1e4 * chain.edges() as f64, ..UTMOST };
     let too_wide = || Err(Error::TooCostly { solver: Solver::SparseGth, states: chain.states() });
     let attempts: [&dyn Fn() -> Result<Solution, Error>; 7] = [
         &|| if width.powi(3) <= quick.work.min(1e10) { eliminate(quick) } else { too_wide() },

@@ -92,3 +92,12 @@ fn tandem_queues_agree_with_elimination() {
         assert_within(&solve(&chain, Some(solver)).unwrap(), &exact, 1e-13);
     }
 }
+
+#[test]
+fn a_large_weakly_coupled_chain_goes_to_aggregation() {
+    let (chain, exact) = weakly_coupled(26);
+    let answer = solve(&chain, None).unwrap();
+    assert_within(&answer, &exact, 1e-14);
+    assert_eq!(answer.accuracy.solver, Solver::Multilevel);
+    assert!(answer.accuracy.iterations <= 72, "{:?}", answer.accuracy);
+}

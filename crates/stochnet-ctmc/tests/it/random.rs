@@ -71,7 +71,9 @@ fn no_answer_is_outside_its_error() {
                 *count += u64::from(right_or_refused(&chain, solver, &exact, 1e-14));
             }
         }
-        println!("{orders} orders, {absorbing} absorbing: {answered:?} of {CHAINS} answered");
-        assert!(answered[0] >= CHAINS / 4 && answered[1] >= CHAINS * 9 / 10);
+        assert!(
+            answered[0] >= CHAINS / 4 && answered[1] >= CHAINS * 9 / 10,
+            "{orders}: {answered:?}"
+        );
     }
 }
