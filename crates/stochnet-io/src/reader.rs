@@ -34,7 +34,14 @@ impl Reader {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Model> {
         let name = path.as_ref().display().to_string();
         let decoded = text::load(path.as_ref(), &name)?;
-        let mut model = self.parse(&decoded.text, &name)?;
+        let mut model = self.parse(&decoded.text, &name).map_err(|error| {
+            // A wrong guess at the encoding may be the real cause.
+            match (&decoded.warning, error.help().map(str::to_owned)) {
+                (Some(guess), Some(help)) => error.with_help(format!("{help}\n{guess}")),
+                (Some(guess), None) => error.with_help(guess),
+                (None, _) => error,
+            }
+        })?;
         model.warnings.extend(decoded.warning);
         Ok(model)
     }

@@ -99,7 +99,7 @@ fn decode(bytes: &[u8], name: &str) -> Result<Decoded> {
     Ok(Decoded {
         text: WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
         warning: Some(format!(
-            "{name}:{line} is not UTF-8, so the file was read as Windows-1252; if names look wrong, {SAVE_AS_UTF8}"
+            "{name}:{line} is not UTF-8, so the file was read as Windows-1252; if that is wrong, {SAVE_AS_UTF8}"
         )),
     })
 }

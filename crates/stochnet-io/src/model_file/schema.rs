@@ -1,5 +1,6 @@
 //! The keys of the model file: walks the tree, fills a [`Model`] and records where each part stands.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use stochnet_core::source::{Location, Section, Source};
@@ -49,8 +50,29 @@ pub(super) fn model(file: File, root: &Node) -> Result<Model> {
             _ => return Err(walker.unknown_key(entry, MODEL_KEYS)),
         }
     }
+    check_spelling_of_infinite(&model, &walker.source)?;
     model.source = Some(Arc::new(walker.source));
     Ok(model)
+}
+
+/// Other tools' words for `"infinite"` would otherwise be reported as unknown parameters.
+fn check_spelling_of_infinite(model: &Model, source: &Source) -> Result<()> {
+    let parameters = model.parameters.iter().map(|parameter| &*parameter.name);
+    let declared: HashSet<&str> = parameters.chain(model.places.iter().map(|p| &*p.name)).collect();
+    for transition in &model.transitions {
+        if let Some(Servers::Count(Expr::Text(word))) = &transition.servers
+            && matches!(&*word.trim().to_lowercase(), "inf" | "infinite" | "infinity" | "∞")
+            && !declared.contains(word.trim())
+        {
+            return Err(Error::invalid(format!("`{word}` is not a number of servers"))
+                .with_help("write \"infinite\", in lower case")
+                .at(
+                    Location::new(Section::Transition, &transition.name).key("servers"),
+                    Some(source),
+                ));
+        }
+    }
+    Ok(())
 }
 
 struct Walker<'a> {
@@ -173,7 +195,8 @@ impl Walker<'_> {
     fn servers(&mut self, entry: &Entry, at: Location) -> Result<Servers> {
         match self.expression(entry, at)? {
             Expr::Number(f64::INFINITY) => Ok(Servers::Infinite),
-            count => Ok(count.into()),
+            Expr::Text(text) if text.trim() == "infinite" => Ok(Servers::Infinite),
+            count => Ok(Servers::Count(count)),
         }
     }
 

@@ -29,6 +29,7 @@ pub(super) fn find(file: File, offset: usize) -> Option<Error> {
             (Some(_), _) => {}
             (None, '"' | '\'') => quote = Some(c),
             (None, '#') => break,
+            (None, '`') if line[i..].starts_with("```") => return Some(slip(FENCE)),
             (None, '[') => lists += 1,
             (None, ']') => lists = lists.saturating_sub(1),
             (None, ',') if lists == 0 && between_digits(line, i) => return Some(slip(COMMA)),
@@ -50,6 +51,7 @@ const CURLY: (&str, &str) = (
     "a curly quote stands for a straight one",
     "write \" instead, and edit the file as plain text",
 );
+const FENCE: (&str, &str) = ("a Markdown code fence was pasted with the model", "remove this line");
 const DASH: (&str, &str) = ("a typographic dash stands for a minus sign", "write a plain -");
 const SPACE: (&str, &str) =
     ("a non-breaking or invisible space stands here", "replace it with a plain space");

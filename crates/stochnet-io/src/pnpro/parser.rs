@@ -189,6 +189,11 @@ impl<'a> Parser<'_, 'a> {
         if self.take("when") {
             return self.cases(span);
         }
+        if self.take("ever") {
+            let value = self.above(None)?;
+            self.take(";");
+            return Ok(value);
+        }
         if starts_number(self.peek()) {
             return self.number();
         }
@@ -256,14 +261,10 @@ impl<'a> Parser<'_, 'a> {
         self.require(":")?;
         let then = self.above(None)?;
         self.require(";")?;
-        let last = self.peek() != "when";
-        if last {
-            self.require("ever")?;
+        if !matches!(self.peek(), "when" | "ever") {
+            return Err(self.expected("`ever`"));
         }
-        let otherwise = self.above(None)?;
-        if last {
-            self.take(";");
-        }
+        let otherwise = self.above(Some(Level::Atom))?;
         Ok(call("If", span, vec![condition, then, otherwise]))
     }
 }
