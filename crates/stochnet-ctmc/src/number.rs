@@ -16,6 +16,7 @@ pub(crate) trait Number:
     fn widen(self) -> Wide;
     fn from_wide(wide: Wide) -> Self;
     fn is_zero(self) -> bool;
+    fn is_finite(self) -> bool;
     /// The same number, ready for any further operations. Quotients already are.
     fn tidy(self) -> Self;
     /// Whether the product of two such positive numbers keeps every digit.
@@ -53,6 +54,9 @@ impl Number for f64 {
     fn is_zero(self) -> bool {
         self == 0.0
     }
+    fn is_finite(self) -> bool {
+        f64::is_finite(self)
+    }
     #[inline(always)]
     fn tidy(self) -> Self {
         self
@@ -75,6 +79,14 @@ pub(crate) struct Wide {
 #[inline(always)]
 fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023).max(0) as u64) << 52)
+}
+
+impl Wide {
+    /// The mantissa that goes with a larger exponent.
+    #[inline(always)]
+    fn mantissa_at(self, exponent: i64) -> f64 {
+        self.mantissa * power_of_two(self.exponent - exponent)
+    }
 }
 
 impl Number for Wide {
@@ -103,6 +115,9 @@ impl Number for Wide {
     fn is_zero(self) -> bool {
         self.mantissa == 0.0
     }
+    fn is_finite(self) -> bool {
+        self.mantissa.is_finite()
+    }
     #[inline(always)]
     fn tidy(self) -> Self {
         if self.is_zero() {
@@ -122,7 +137,7 @@ impl Number for Wide {
     fn add_four(self, [a, b, c, d]: [Self; 4]) -> Self {
         let exponent =
             self.exponent.max(a.exponent.max(b.exponent).max(c.exponent.max(d.exponent)));
-        let at = |x: Self| x.mantissa * power_of_two(x.exponent - exponent);
+        let at = |x: Self| x.mantissa_at(exponent);
         Self { mantissa: at(self).add_four([at(a), at(b), at(c), at(d)]), exponent }
     }
 }
@@ -132,8 +147,7 @@ impl Add for Wide {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
-        let aligned = |x: Self| x.mantissa * power_of_two(x.exponent - exponent);
-        Self { mantissa: aligned(self) + aligned(other), exponent }
+        Self { mantissa: self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent }
     }
 }
 

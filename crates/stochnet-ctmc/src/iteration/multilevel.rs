@@ -160,7 +160,7 @@ fn solve_coarsest<T: Number>(level: &Level<T>, factors: &mut [T]) {
     let mut rates = vec![Wide::ZERO; n * n];
     for j in 0..n {
         for (i, rate) in level.column(j) {
-            if rate.is_zero() || (rate / rate).value().is_nan() {
+            if rate.is_zero() || !rate.is_finite() {
                 return factors.fill(T::ZERO);
             }
             rates[i * n + j] = rate.widen();
