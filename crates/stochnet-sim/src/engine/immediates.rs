@@ -1,0 +1,102 @@
+//! The choice among immediate transitions, and the proof that some of them form a timeless trap.
+
+use std::collections::{BTreeSet, HashSet};
+
+use stochnet_core::process::Stream;
+use stochnet_core::{Error, ErrorKind, Net, Result};
+
+use super::lists::Pending;
+use super::program::Program;
+use super::sum_tree::SumTree;
+use crate::draw;
+
+struct Level {
+    weights: SumTree,
+    total: f64,
+    stale: Pending,
+}
+
+/// The weights at each priority. A level is evaluated only when those above it are all disabled.
+pub(super) struct Immediates {
+    levels: Vec<Level>,
+}
+
+impl Immediates {
+    pub(super) fn new(net: &Net) -> Self {
+        let level =
+            |size| Level { weights: SumTree::new(size), total: 0.0, stale: Pending::new(size) };
+        Self { levels: net.priority_levels().iter().map(|members| level(members.len())).collect() }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.levels.is_empty()
+    }
+
+    pub(super) fn clear(&mut self) {
+        for level in &mut self.levels {
+            level.weights.clear();
+            level.total = 0.0;
+            level.stale.clear();
+        }
+    }
+
+    #[inline]
+    pub(super) fn touch(&mut self, level: u32, index: u32) {
+        self.levels[level as usize].stale.insert(index);
+    }
+
+    /// The immediate transition that fires next, if the marking is vanishing.
+    pub(super) fn choose(
+        &mut self,
+        program: &Program<'_>,
+        counts: &[u64],
+        stream: &mut Stream,
+    ) -> Result<Option<usize>> {
+        for (level, members) in self.levels.iter_mut().zip(program.net.priority_levels()) {
+            let mut changed = false;
+            while let Some(index) = level.stale.pop() {
+                level.weights.set(index, program.rate(members[index], counts)?);
+                changed = true;
+            }
+            if changed {
+                level.total = level.weights.total();
+            }
+            if level.total.is_infinite() {
+                return Err(super::simulator::overflowing_total(program.net, counts));
+            }
+            if level.total > 0.0 {
+                return Ok(Some(
+                    members[level.weights.select(draw::uniform(stream) * level.total)],
+                ));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Fails if no tangible marking can be reached from `marking`, searching about as long as `firings` take.
+#[cold]
+pub(super) fn refuse_trap(net: &Net, marking: &[u64], firings: u64) -> Result<()> {
+    let budget =
+        (firings as usize / (16 + net.place_count() + net.transition_count())).min(1 << 18);
+    let mut seen = HashSet::from([marking.to_vec()]);
+    let mut open = vec![marking.to_vec()];
+    let (mut choices, mut firing) = (Vec::new(), BTreeSet::new());
+    while let Some(marking) = open.pop() {
+        net.immediate_choices(&marking, &mut choices)?;
+        if choices.is_empty() || seen.len() > budget {
+            return Ok(());
+        }
+        for &(transition, _) in &choices {
+            let mut next = marking.clone();
+            net.transition(transition).fire(&mut next)?;
+            firing.insert(transition);
+            if seen.insert(next.clone()) {
+                open.push(next);
+            }
+        }
+    }
+    let transitions = firing.into_iter().map(|t| net.transition(t).name()).collect();
+    Err(Error::from(ErrorKind::TimelessTrap { transitions, marking: net.describe(marking) })
+        .with_help("give one of them a delay, or add a way out of the loop"))
+}

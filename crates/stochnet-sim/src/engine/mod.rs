@@ -1,0 +1,16 @@
+//! The simulator that takes any net, one run at a time.
+
+mod exponentials;
+mod immediates;
+mod kinetics;
+mod lists;
+mod program;
+mod queue;
+mod simulator;
+mod sum_tree;
+
+pub(crate) use exponentials::direct_time;
+pub(crate) use kinetics::Kinetics;
+pub(crate) use program::Program;
+pub(crate) use simulator::Simulator;
+pub(crate) use sum_tree::LINEAR;

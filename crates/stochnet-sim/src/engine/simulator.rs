@@ -1,0 +1,162 @@
+//! One run of a net: fires a transition, brings its dependents up to date, and finds the next.
+
+use stochnet_core::process::{Process, Stream};
+use stochnet_core::{Error, Net, Result};
+
+use super::exponentials::Exponentials;
+use super::immediates::{Immediates, refuse_trap};
+use super::lists::Pending;
+use super::program::{Program, Seat};
+
+/// After this many immediate firings in a row, and at each doubling, a trap is looked for.
+const SUSPICIOUS: u64 = 1 << 12;
+
+pub(crate) struct Simulator<'p> {
+    program: &'p Program<'p>,
+    counts: Vec<u64>,
+    stream: Stream,
+    now: f64,
+    next_time: f64,
+    /// The immediate transition that fires next, if the marking is vanishing.
+    chosen: Option<usize>,
+    immediates_in_a_row: u64,
+    immediates: Immediates,
+    exponentials: Exponentials,
+    /// Seats whose rate is out of date. Rates are evaluated in tangible markings only.
+    stale: Pending,
+}
+
+impl<'p> Simulator<'p> {
+    pub(crate) fn new(program: &'p Program<'p>) -> Self {
+        let mut counts = Vec::new();
+        program.reset(&mut counts);
+        Self {
+            program,
+            counts,
+            stream: Stream::new(0, 0),
+            now: 0.0,
+            next_time: f64::INFINITY,
+            chosen: None,
+            immediates_in_a_row: 0,
+            immediates: Immediates::new(program.net),
+            exponentials: Exponentials::new(program.sampler, program.exponentials.len()),
+            stale: Pending::new(program.exponentials.len()),
+        }
+    }
+
+    #[inline]
+    fn touch(&mut self, transition: usize) {
+        match self.program.seats[transition] {
+            Seat::Exponential(seat) => self.stale.insert(seat),
+            Seat::Immediate { level, index } => self.immediates.touch(level, index),
+        }
+    }
+
+    #[inline(always)]
+    fn refresh(&mut self, transition: usize, seat: usize) -> Result<()> {
+        let rate = self.program.rate(transition, &self.counts)?;
+        self.exponentials.set(seat, rate, self.now, &mut self.stream);
+        Ok(())
+    }
+
+    /// Finds the next firing once the dependents of the last have been touched.
+    fn schedule(&mut self) -> Result<()> {
+        self.chosen = self.immediates.choose(self.program, &self.counts, &mut self.stream)?;
+        if self.chosen.is_some() {
+            self.next_time = self.now;
+            self.immediates_in_a_row += 1;
+            if self.immediates_in_a_row >= SUSPICIOUS && self.immediates_in_a_row.is_power_of_two()
+            {
+                refuse_trap(self.program.net, self.state(), self.immediates_in_a_row)?;
+            }
+            return Ok(());
+        }
+        self.immediates_in_a_row = 0;
+        while let Some(seat) = self.stale.pop() {
+            self.refresh(self.program.exponentials[seat] as usize, seat)?;
+        }
+        self.race()
+    }
+
+    #[inline(always)]
+    fn race(&mut self) -> Result<()> {
+        self.next_time = self.exponentials.next_time(self.now, &mut self.stream);
+        if self.next_time.is_nan() {
+            Err(overflowing_total(self.program.net, &self.counts))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Process for Simulator<'_> {
+    type State = [u64];
+
+    fn start(&mut self, stream: Stream) -> Result<()> {
+        self.program.reset(&mut self.counts);
+        (self.stream, self.now, self.immediates_in_a_row) = (stream, 0.0, 0);
+        self.immediates.clear();
+        self.exponentials.clear();
+        self.stale.clear();
+        self.program
+            .initially_active
+            .iter()
+            .rev()
+            .for_each(|&transition| self.touch(transition as usize));
+        self.schedule()
+    }
+
+    #[inline]
+    fn state(&self) -> &[u64] {
+        &self.counts[..self.counts.len() - 1]
+    }
+
+    #[inline]
+    fn next_time(&self) -> f64 {
+        self.next_time
+    }
+
+    #[inline]
+    fn advance(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
+        let program = self.program;
+        self.now = self.next_time;
+        if self.immediates.is_empty() {
+            // Every transition is exponential and sits at its own index, and every marking is tangible.
+            let transition = self.exponentials.take_winner(self.now, &mut self.stream);
+            program.fire(transition, &mut self.counts)?;
+            fired(transition, 1);
+            program
+                .for_each_dependent(transition, |dependent| self.refresh(dependent, dependent))?;
+            return self.race();
+        }
+        let transition = match self.chosen {
+            Some(immediate) => immediate,
+            None => {
+                program.exponentials[self.exponentials.take_winner(self.now, &mut self.stream)]
+                    as usize
+            }
+        };
+        program.fire(transition, &mut self.counts)?;
+        fired(transition, 1);
+        program.for_each_dependent(transition, |dependent| {
+            self.touch(dependent);
+            Ok(())
+        })?;
+        self.schedule()
+    }
+
+    fn event_name(&self, event: usize) -> String {
+        self.program.net.transition(event).name()
+    }
+}
+
+#[cold]
+pub(super) fn overflowing_total(net: &Net, marking: &[u64]) -> Error {
+    let huge = net.transitions().filter(|t| t.rate(marking).is_ok_and(|rate| rate > 1e290));
+    let names = stochnet_core::list_names(&huge.map(|t| t.name()).collect::<Vec<_>>());
+    Error::invalid(format!(
+        "the rates or weights of {names} add up to infinity in the marking {}",
+        net.describe(marking)
+    ))
+    .with_help("scale them down")
+}

@@ -1,0 +1,130 @@
+//! Spreads runs over the threads of the current rayon pool.
+
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use stochnet_core::{Error, ErrorKind, Monitor, Options, Result};
+
+use super::summary::{Sample, Summary};
+
+/// The seed that was asked for, or a random one short enough to type and exact in JSON.
+pub(crate) fn seed_of(options: &Options) -> u64 {
+    options.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32)
+}
+
+struct Shared<'a> {
+    end: u64,
+    batch: u64,
+    next: AtomicU64,
+    done: AtomicU64,
+    /// The first run that is known to fail. Earlier ones go on, so that the error that is reported
+    /// does not depend on the threads.
+    failed: AtomicU64,
+    error: Mutex<Option<Error>>,
+    summary: Mutex<Summary>,
+    pairs: &'a [(usize, usize)],
+    monitor: &'a Monitor,
+}
+
+/// One thread's share of an ensemble: hands out run numbers and takes in their samples.
+pub(crate) struct Work<'a> {
+    shared: &'a Shared<'a>,
+    mine: Range<u64>,
+    summary: Summary,
+    unreported: u64,
+    /// How many runs each thread can expect.
+    pub(crate) share: u64,
+}
+
+/// Adds `runs` to `summary`, calling `worker` once on each thread.
+pub(crate) fn simulate(
+    runs: Range<u64>,
+    summary: &mut Summary,
+    pairs: &[(usize, usize)],
+    monitor: &Monitor,
+    worker: impl Fn(&mut Work<'_>) + Sync,
+) -> Result<()> {
+    let count = runs.end - runs.start;
+    let threads = (rayon::current_num_threads() as u64).min(count).max(1);
+    let shared = Shared {
+        end: runs.end,
+        batch: (count / threads / 256).next_power_of_two().min(256),
+        next: runs.start.into(),
+        done: runs.start.into(),
+        failed: u64::MAX.into(),
+        error: Mutex::new(None),
+        summary: Mutex::new(std::mem::take(summary)),
+        pairs,
+        monitor,
+    };
+    let thread = || {
+        let mut work = Work {
+            shared: &shared,
+            mine: 0..0,
+            summary: Summary::default(),
+            unreported: 0,
+            share: count / threads,
+        };
+        worker(&mut work);
+        work.flush();
+    };
+    rayon::scope(|scope| {
+        (1..threads).for_each(|_| scope.spawn(|_| thread()));
+        thread();
+    });
+    *summary = std::mem::take(&mut lock(&shared.summary));
+    lock(&shared.error).take().map_or(Ok(()), Err)
+}
+
+/// A poisoned lock means that a user's closure panicked, which rayon passes on by itself.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Work<'_> {
+    pub(crate) fn next_run(&mut self) -> Option<u64> {
+        let shared = self.shared;
+        if self.mine.is_empty() {
+            let start = shared.next.fetch_add(shared.batch, Relaxed);
+            self.mine = start..shared.end.min(start.saturating_add(shared.batch));
+            self.pulse(start).ok()?;
+        }
+        self.mine.next().filter(|&run| run < shared.failed.load(Relaxed))
+    }
+
+    /// Reports progress during `run`, and fails if that run is not needed any more.
+    pub(crate) fn pulse(&self, run: u64) -> Result<()> {
+        let shared = self.shared;
+        if let Err(interrupted) =
+            shared.monitor.report("simulating", shared.done.load(Relaxed), Some(shared.end))
+        {
+            self.fail(0, interrupted);
+        }
+        if run < shared.failed.load(Relaxed) { Ok(()) } else { Err(ErrorKind::Interrupted.into()) }
+    }
+
+    pub(crate) fn finish(&mut self, run: u64, outcome: Result<&Sample>) {
+        match outcome {
+            Ok(sample) => self.summary.add(run, sample, self.shared.pairs),
+            Err(error) => return self.fail(run, error),
+        }
+        self.unreported += 1;
+        if self.unreported >= self.shared.batch {
+            self.flush();
+        }
+    }
+
+    fn fail(&self, run: u64, error: Error) {
+        let mut first = lock(&self.shared.error);
+        if run < self.shared.failed.fetch_min(run, Relaxed) {
+            *first = Some(error);
+        }
+    }
+
+    fn flush(&mut self) {
+        lock(&self.shared.summary).absorb(std::mem::take(&mut self.summary), self.shared.pairs);
+        self.shared.done.fetch_add(std::mem::take(&mut self.unreported), Relaxed);
+    }
+}

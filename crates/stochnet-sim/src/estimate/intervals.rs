@@ -1,0 +1,150 @@
+//! 95% confidence intervals from the moments of independent runs.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+use stochnet_core::answer::{Distribution, Quantity};
+use stochnet_core::formula::{Formula, Variable};
+
+use super::summary::{Column, Moments};
+
+/// The 97.5% point of the normal distribution.
+const Z: f64 = 1.959_963_984_540_054;
+
+/// The 97.5% point of Student's t for the mean of `count` values.
+fn critical_value(count: f64) -> f64 {
+    let freedom = count - 1.0;
+    if freedom < 30.0 {
+        return StudentsT::new(0.0, 1.0, freedom).map_or(f64::NAN, |t| t.inverse_cdf(0.975));
+    }
+    // Fisher's expansion (Abramowitz and Stegun 26.7.5): statrs is slow, and wrong for large counts.
+    let z2 = Z * Z;
+    let terms = [
+        (z2 + 1.0) / 4.0,
+        ((5.0 * z2 + 16.0) * z2 + 3.0) / 96.0,
+        (((3.0 * z2 + 19.0) * z2 + 17.0) * z2 - 15.0) / 384.0,
+    ];
+    Z * (1.0 + terms.iter().rev().fold(0.0, |sum, term| (sum + term) / freedom))
+}
+
+/// The Agresti-Coull half-width. Unlike the plain one it holds for rare events, and is never 0.
+fn proportion_half_width(proportion: f64, count: f64) -> f64 {
+    let adjusted = count + Z * Z;
+    let p = (proportion * count + 0.5 * Z * Z) / adjusted;
+    Z * (p * (1.0 - p) / adjusted).sqrt()
+}
+
+/// Reads quantities off the moments of an ensemble.
+pub(crate) struct Intervals<'a> {
+    moments: &'a Moments,
+    /// Sorted.
+    pairs: &'a [(usize, usize)],
+    critical: f64,
+}
+
+impl<'a> Intervals<'a> {
+    pub(crate) fn new(moments: &'a Moments, pairs: &'a [(usize, usize)]) -> Self {
+        Self { moments, pairs, critical: critical_value(moments.runs as f64) }
+    }
+
+    /// The mean of a column, with its standard deviation over the runs.
+    pub(crate) fn mean(&self, column: usize) -> Quantity {
+        let column = self.moments.columns[column];
+        let mean = if column.count > 0.0 { column.mean } else { f64::NAN };
+        let sd = if column.count > 1.0 { column.variance().sqrt() } else { f64::NAN };
+        Quantity::new(mean).with_sd(sd).with_half_width(self.half_width(&column))
+    }
+
+    /// The mean of a column of zeros and ones.
+    pub(crate) fn proportion(&self, column: usize) -> Quantity {
+        let Column { mean, count, .. } = self.moments.columns[column];
+        self.mean(column).with_half_width(proportion_half_width(mean, count))
+    }
+
+    fn half_width(&self, column: &Column) -> f64 {
+        let all_runs = column.count == self.moments.runs as f64;
+        let critical = if all_runs { self.critical } else { critical_value(column.count) };
+        critical * (column.variance() / column.count).sqrt()
+    }
+
+    /// A function of the means of some columns, with its half-width by the delta method.
+    pub(crate) fn derived(
+        &self,
+        formula: &Formula,
+        column_of: impl Fn(Variable) -> usize,
+    ) -> Quantity {
+        let means: Vec<(usize, Quantity)> = formula
+            .variables()
+            .into_iter()
+            .map(&column_of)
+            .map(|column| (column, self.mean(column)))
+            .collect();
+        let at = |shifted: usize, by: f64| {
+            formula.evaluate(&|variable| {
+                let column = self.moments.columns[column_of(variable)];
+                let shift = if column_of(variable) == shifted { by } else { 0.0 };
+                if column.count > 0.0 { column.mean + shift } else { f64::NAN }
+            })
+        };
+        let slopes: Vec<(usize, f64)> = (means.iter())
+            .filter_map(|(column, mean)| {
+                let step = (0.01 * mean.half_width?).max(1e-8 * mean.mean.abs());
+                (step > 0.0)
+                    .then(|| (*column, (at(*column, step) - at(*column, -step)) / (2.0 * step)))
+            })
+            .collect();
+        let variance: f64 = slopes
+            .iter()
+            .flat_map(|&(a, x)| slopes.iter().map(move |&(b, y)| x * y * self.covariance(a, b)))
+            .sum();
+        match at(usize::MAX, 0.0) {
+            mean if mean.is_finite() => {
+                let variance = if variance < 0.0 { 0.0 } else { variance.abs() };
+                Quantity::new(mean)
+                    .with_half_width(self.critical * (variance / self.moments.runs as f64).sqrt())
+            }
+            _ => Quantity::new(f64::NAN).with_half_width(f64::NAN),
+        }
+    }
+
+    fn covariance(&self, a: usize, b: usize) -> f64 {
+        match self.pairs.binary_search(&(a.min(b), a.max(b))) {
+            Ok(pair) => self.moments.products[pair] / (self.moments.runs - 1) as f64,
+            Err(_) => self.moments.columns[a].variance(),
+        }
+    }
+
+    /// The histograms of values that each run takes with weight 1, over the values that any has.
+    pub(crate) fn histograms(&self, histograms: &[usize]) -> Distribution<Vec<f64>> {
+        let Moments { bins, runs, .. } = self.moments;
+        let runs = *runs as f64;
+        let mut distribution = Distribution::default();
+        distribution.values = bins.iter().map(|&((_, value), ..)| value).collect();
+        distribution.values.sort_unstable();
+        distribution.values.dedup();
+        let share = |bin| {
+            bins.binary_search_by_key(&bin, |&(bin, ..)| bin).map_or(0.0, |i| bins[i].1 / runs)
+        };
+        let rows = histograms
+            .iter()
+            .map(|&h| distribution.values.iter().map(|&value| share((h, value))).collect());
+        let rows: Vec<Vec<f64>> = rows.collect();
+        let half_widths =
+            rows.iter().map(|row| row.iter().map(|&p| proportion_half_width(p, runs)).collect());
+        distribution.half_width = Some(half_widths.collect());
+        distribution.probability = rows;
+        distribution
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn critical_values_match_the_t_table() {
+        for (freedom, table) in
+            [(1.0, 12.7062), (10.0, 2.2281), (30.0, 2.0423), (120.0, 1.9799), (1e9, 1.9600)]
+        {
+            assert!((critical_value(freedom + 1.0) - table).abs() < 6e-5, "{freedom}");
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Means, variances and covariances of many runs, without keeping the runs.
+//!
+//! Runs are merged pairwise (Chan, Golub and LeVeque 1983) along a binary tree over their numbers.
+//! The tree is fixed, so the result has the same bits in whatever order and grouping runs arrive.
+
+use std::collections::BTreeMap;
+
+/// A bin of a histogram: which histogram, and which value.
+pub(crate) type Bin = (usize, i64);
+
+/// What one run contributes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sample {
+    /// One value for each column, or NaN where the run has none.
+    pub(crate) values: Vec<f64>,
+    /// The run's weight in each bin where that is not 0, in the order of the bins.
+    pub(crate) bins: Vec<(Bin, f64)>,
+    pub(crate) firings: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Column {
+    pub(crate) count: f64,
+    pub(crate) mean: f64,
+    /// The sum of squared deviations from the mean.
+    pub(crate) squares: f64,
+}
+
+impl Column {
+    #[inline]
+    fn merge(&mut self, other: &Self) {
+        let count = self.count + other.count;
+        let (gap, share) = (other.mean - self.mean, other.count / count.max(1.0));
+        self.squares += other.squares + gap * gap * self.count * share;
+        self.mean += gap * share;
+        self.count = count;
+    }
+
+    pub(crate) fn variance(&self) -> f64 {
+        self.squares / (self.count - 1.0)
+    }
+}
+
+/// The statistics of some runs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Moments {
+    pub(crate) runs: u64,
+    pub(crate) firings: u64,
+    pub(crate) columns: Vec<Column>,
+    /// For each of the summary's pairs of columns, the sum of products of deviations.
+    pub(crate) products: Vec<f64>,
+    /// The sum of the weights in each bin, and of their squares.
+    pub(crate) bins: Vec<(Bin, f64, f64)>,
+}
+
+impl Moments {
+    fn of(sample: &Sample, pairs: usize) -> Self {
+        let column = |&x: &f64| {
+            if x.is_nan() {
+                Column::default()
+            } else {
+                Column { count: 1.0, mean: x, squares: 0.0 }
+            }
+        };
+        Self {
+            runs: 1,
+            firings: sample.firings,
+            columns: sample.values.iter().map(column).collect(),
+            products: vec![0.0; pairs],
+            bins: sample.bins.iter().map(|&(bin, weight)| (bin, weight, weight * weight)).collect(),
+        }
+    }
+
+    fn merge(&mut self, other: &Self, pairs: &[(usize, usize)]) {
+        let weight = self.runs as f64 * other.runs as f64 / (self.runs + other.runs) as f64;
+        let gap = |column: usize| other.columns[column].mean - self.columns[column].mean;
+        for ((product, theirs), &(a, b)) in self.products.iter_mut().zip(&other.products).zip(pairs)
+        {
+            *product += theirs + gap(a) * gap(b) * weight;
+        }
+        self.columns.iter_mut().zip(&other.columns).for_each(|(ours, theirs)| ours.merge(theirs));
+        self.runs += other.runs;
+        self.firings = self.firings.saturating_add(other.firings);
+        if !other.bins.is_empty() {
+            self.bins.extend(&other.bins);
+            self.bins.sort_by_key(|&(bin, ..)| bin);
+            self.bins.dedup_by(|later, kept| {
+                let same = later.0 == kept.0;
+                if same {
+                    (kept.1, kept.2) = (kept.1 + later.1, kept.2 + later.2);
+                }
+                same
+            });
+        }
+    }
+}
+
+/// The complete subtrees among the runs so far: about log2(runs) of them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Summary {
+    /// By the number of the first run.
+    subtrees: BTreeMap<u64, Moments>,
+}
+
+impl Summary {
+    /// `pairs` are the columns whose covariance is kept. Every call must give the same ones.
+    pub(crate) fn add(&mut self, run: u64, sample: &Sample, pairs: &[(usize, usize)]) {
+        self.insert(run, Moments::of(sample, pairs.len()), pairs);
+    }
+
+    /// Takes in the runs of `other`, none of which may be here already.
+    pub(crate) fn absorb(&mut self, other: Self, pairs: &[(usize, usize)]) {
+        other.subtrees.into_iter().for_each(|(first, moments)| self.insert(first, moments, pairs));
+    }
+
+    fn insert(&mut self, mut first: u64, mut moments: Moments, pairs: &[(usize, usize)]) {
+        use std::collections::btree_map::Entry;
+        while let Entry::Occupied(sibling) = self.subtrees.entry(first ^ moments.runs)
+            && sibling.get().runs == moments.runs
+        {
+            let (start, mut other) = sibling.remove_entry();
+            if start < first {
+                std::mem::swap(&mut moments, &mut other);
+                first = start;
+            }
+            moments.merge(&other, pairs);
+        }
+        self.subtrees.insert(first, moments);
+    }
+
+    pub(crate) fn total(&self, pairs: &[(usize, usize)]) -> Moments {
+        let mut subtrees = self.subtrees.values();
+        let mut total = subtrees.next().cloned().unwrap_or_default();
+        subtrees.for_each(|moments| total.merge(moments, pairs));
+        total
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PAIRS: &[(usize, usize)] = &[(0, 1)];
+
+    fn summarise(runs: impl Iterator<Item = u64>) -> Summary {
+        let mut summary = Summary::default();
+        for run in runs {
+            let x = run as f64;
+            let values = vec![1e9 + x / 10.0, -x, if run % 2 == 0 { x } else { f64::NAN }];
+            summary.add(
+                run,
+                &Sample { values, bins: vec![((0, run as i64 % 3), 1.0)], firings: 2 },
+                PAIRS,
+            );
+        }
+        summary
+    }
+
+    #[test]
+    fn it_gives_the_moments_of_an_arithmetic_sequence() {
+        let summary = summarise(0..999);
+        assert!(summary.subtrees.len() <= 10);
+        let total = summary.total(PAIRS);
+        let variance = 999.0 * 1000.0 / 12.0;
+        assert!((total.columns[0].variance() / (variance / 100.0) - 1.0).abs() < 1e-7);
+        assert!((total.products[0] / 998.0 / (-variance / 10.0) - 1.0).abs() < 1e-7);
+        assert!((total.columns[2].mean - 499.0).abs() < 1e-10);
+        assert_eq!((total.columns[2].count, total.firings), (500.0, 1998));
+        assert_eq!(total.bins, [0, 1, 2].map(|value| ((0, value), 333.0, 333.0)));
+    }
+
+    #[test]
+    fn order_and_grouping_change_no_bit() {
+        let mut pieces = summarise((0..999).rev().filter(|run| run % 7 < 3));
+        pieces.absorb(summarise((0..999).filter(|run| run % 7 >= 3)), PAIRS);
+        assert_eq!(pieces.total(PAIRS), summarise(0..999).total(PAIRS));
+    }
+}
