@@ -22,7 +22,7 @@ pub(crate) fn write(
     format: Format,
     out: &mut Sink,
 ) -> Outcome {
-    let options = stochnet::with_seed(&request.options);
+    let options = request.options.clone().seed(request.options.seed_or_random());
     let seed = options.seed.unwrap_or_default();
     let mut writer = Writer {
         out,

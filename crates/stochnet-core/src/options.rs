@@ -1,6 +1,7 @@
 //! How a question is to be answered. Every engine reads the options that concern it.
 
 use std::fmt;
+use std::hash::{BuildHasher, RandomState};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -163,6 +164,11 @@ impl Options {
     pub fn distribution(mut self, expression: impl Into<Expr>) -> Self {
         self.distribution = Some(expression.into());
         self
+    }
+
+    /// The seed that was set, or else a random one that is short to type and exact in JSON.
+    pub fn seed_or_random(&self) -> u64 {
+        self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 32)
     }
 
     /// Fails if an option is out of its range.

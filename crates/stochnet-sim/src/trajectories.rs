@@ -7,7 +7,6 @@ use stochnet_core::values::{Times, grid};
 use stochnet_core::{Error, Net, Options, Result};
 
 use crate::engine::{Program, Simulator};
-use crate::estimate::seed_of;
 use crate::run::{Run, Watchdog};
 
 /// The marking of a run at one moment.
@@ -54,7 +53,7 @@ impl<'n> Trajectories<'n> {
             until,
             grid,
             options: options.clone(),
-            seed: seed_of(options),
+            seed: options.seed_or_random(),
         })
     }
 

@@ -41,7 +41,7 @@ pub mod table;
 #[cfg(any(feature = "exact", feature = "simulate"))]
 pub use ask::*;
 pub use check::{Applicability, Check, check};
-pub use question::{Question, with_seed};
+pub use question::Question;
 pub use stochnet_core::*;
 #[cfg(feature = "exact")]
 pub use stochnet_gspn as exact;

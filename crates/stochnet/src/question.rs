@@ -1,7 +1,5 @@
 //! The questions that can be asked of a net, and which engine answers each.
 
-use std::hash::{BuildHasher, RandomState};
-
 use serde::Serialize;
 
 use crate::{Error, ErrorKind, Method, Net, Options, Result};
@@ -74,11 +72,4 @@ impl Question {
             None => error,
         })
     }
-}
-
-/// `options` with a random seed unless it has one, so that several simulations can share it.
-pub fn with_seed(options: &Options) -> Options {
-    // 53 bits survive a JSON reader that keeps every number as a float.
-    let seed = options.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 11);
-    options.clone().seed(seed)
 }

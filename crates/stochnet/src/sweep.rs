@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::{Error, Model, Net, Options, Result, with_seed};
+use crate::{Error, Model, Net, Options, Result};
 
 /// Every answer is kept in memory, so a larger grid is a slip.
 const MAX_POINTS: usize = 1_000_000;
@@ -121,7 +121,7 @@ pub fn sweep<A>(
     options: &Options,
     mut question: impl FnMut(&Net, &Options) -> Result<A>,
 ) -> Result<Sweep<A>> {
-    let options = with_seed(options);
+    let options = options.clone().seed(options.seed_or_random());
     let total = grid.points()? as u64;
     let mut points = Vec::new();
     grid.for_each(model, |parameters, net| {

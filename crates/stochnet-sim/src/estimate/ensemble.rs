@@ -1,18 +1,12 @@
 //! Spreads runs over the threads of the current rayon pool.
 
-use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use stochnet_core::{Error, ErrorKind, Monitor, Options, Result};
+use stochnet_core::{Error, ErrorKind, Monitor, Result};
 
 use super::summary::{Sample, Summary};
-
-/// The seed that was asked for, or a random one short enough to type and exact in JSON.
-pub(crate) fn seed_of(options: &Options) -> u64 {
-    options.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32)
-}
 
 struct Shared<'a> {
     end: u64,

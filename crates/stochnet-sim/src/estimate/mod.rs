@@ -6,7 +6,7 @@ mod subject;
 mod summary;
 mod transient;
 
-pub(crate) use ensemble::{Work, seed_of};
+pub(crate) use ensemble::Work;
 pub(crate) use subject::{Catalogue, Subject};
 pub(crate) use summary::Sample;
 pub(crate) use transient::Snapshots;

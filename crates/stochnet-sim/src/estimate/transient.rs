@@ -7,7 +7,7 @@ use stochnet_core::rewards::Measured;
 use stochnet_core::values::Times;
 use stochnet_core::{Error, ErrorKind, Options, Result};
 
-use super::ensemble::{Work, seed_of, simulate};
+use super::ensemble::{Work, simulate};
 use super::intervals::Intervals;
 use super::subject::{StateOf, Subject};
 use super::summary::{Sample, Summary};
@@ -42,7 +42,7 @@ impl<'a, S: Subject> Snapshots<'a, S> {
             );
             return Err(Error::from(ErrorKind::Limit(message)).with_help("ask about fewer times"));
         }
-        Ok(Self { subject, options, seed: seed_of(options), asked, times, width })
+        Ok(Self { subject, options, seed: options.seed_or_random(), asked, times, width })
     }
 
     pub(crate) fn times(&self) -> &[f64] {

@@ -1,0 +1,21 @@
+//! The simulator as a user of this crate alone sees it.
+
+mod markov;
+mod runaways;
+mod trajectories;
+
+use stochnet_core::answer::Quantity;
+use stochnet_core::{Options, Sampler};
+
+const SAMPLERS: [Sampler; 3] = [Sampler::Direct, Sampler::FirstReaction, Sampler::NextReaction];
+
+fn options(sampler: Sampler, runs: u64) -> Options {
+    Options::new().sampler(sampler).runs(runs).seed(11)
+}
+
+/// Two half-widths are about four standard errors.
+#[track_caller]
+fn assert_covers(estimate: &Quantity, truth: f64) {
+    let allowed = 2.0 * estimate.half_width.unwrap() + 1e-12 * truth.abs();
+    assert!((estimate.mean - truth).abs() <= allowed, "{estimate:?} misses {truth}");
+}

@@ -1,0 +1,48 @@
+//! Each crate depends only on the layers that the architecture allows it.
+
+use std::path::Path;
+
+const ALLOWED: &[(&str, &[&str])] = &[
+    ("stochnet-ctmc", &[]),
+    ("stochnet-core", &[]),
+    ("stochnet-gspn", &["stochnet-core", "stochnet-ctmc"]),
+    ("stochnet-sim", &["stochnet-core"]),
+    ("stochnet-io", &["stochnet-core"]),
+    (
+        "stochnet",
+        &["stochnet-core", "stochnet-ctmc", "stochnet-gspn", "stochnet-sim", "stochnet-io"],
+    ),
+    ("stochnet-models", &["stochnet"]),
+    ("stochnet-cli", &["stochnet", "stochnet-models"]),
+];
+
+#[test]
+fn dependencies_point_down_the_layers() {
+    let crates = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates");
+    let mut seen = 0;
+    for folder in std::fs::read_dir(crates).unwrap() {
+        let manifest: toml::Table =
+            std::fs::read_to_string(folder.unwrap().path().join("Cargo.toml"))
+                .unwrap()
+                .parse()
+                .unwrap();
+        let name = manifest["package"]["name"].as_str().unwrap();
+        let (_, allowed) = ALLOWED
+            .iter()
+            .find(|(known, _)| *known == name)
+            .unwrap_or_else(|| panic!("{name} has no layer"));
+        let tables = ["dependencies", "build-dependencies"]
+            .into_iter()
+            .filter_map(|key| manifest.get(key)?.as_table());
+        for dependency in
+            tables.flat_map(|table| table.keys()).filter(|key| key.starts_with("stochnet"))
+        {
+            assert!(
+                allowed.contains(&dependency.as_str()),
+                "{name} may not depend on {dependency}"
+            );
+        }
+        seen += 1;
+    }
+    assert_eq!(seen, ALLOWED.len());
+}

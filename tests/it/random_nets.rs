@@ -1,0 +1,44 @@
+//! Seeded random nets that conserve their tokens, and so are bounded.
+
+use rand::RngExt;
+use stochnet::process::Stream;
+use stochnet::{Model, Place, Servers, Transition};
+
+pub(crate) const PLACES: usize = 5;
+pub(crate) const TOKENS: u64 = 4;
+
+/// A ring, so that tokens keep moving, and chords with every kind of arc and condition.
+pub(crate) fn markov(seed: u64) -> Model {
+    let mut random = Stream::new(seed, 0);
+    let mut model = Model::new(format!("random {seed}"));
+    for p in 0..PLACES {
+        let place = Place::new(format!("P{p}"), if p < 2 { TOKENS / 2 } else { 0 });
+        model = model.place_with(if random.random_bool(0.2) { place.capacity(3) } else { place });
+    }
+    for t in 0..PLACES + 5 {
+        let [a, b, c] = [(); 3].map(|()| format!("P{}", random.random_range(0..PLACES)));
+        let arcs = match random.random_range(0..4) {
+            _ if t < PLACES => format!("P{t} -> P{}", (t + 1) % PLACES),
+            0 => format!("{a} + {b} -> 2 {c}"),
+            1 => format!("2 {a} -> {b} + {c}"),
+            2 => format!("{a} + {b} -> {a} + {c}"),
+            _ => format!("(max({a}, 1)) {a} -> (max({a}, 1)) {b}"),
+        };
+        let (name, rate) = (format!("t{t}"), random.random_range(0.3..3.0));
+        let transition = match random.random_range(0..7) {
+            0 | 1 if t > 0 => Transition::immediate(name, arcs)
+                .priority(random.random_range(1..3))
+                .weight(format!("{rate} + {c}")),
+            2 => Transition::mass_action(name, arcs, rate),
+            3 => Transition::exponential(name, arcs, rate).servers(Servers::Infinite),
+            4 => Transition::exponential(name, arcs, format!("{rate} * (1 + {c}) / 2")).servers(2),
+            _ => Transition::exponential(name, arcs, rate),
+        };
+        model = model.transition(match random.random_range(0..5) {
+            0 if t >= PLACES => transition.inhibitor(c, 2),
+            1 if t >= PLACES => transition.guard(format!("{b} != 1 or {c} > 1")),
+            _ => transition,
+        });
+    }
+    model.measure("total", (0..PLACES).map(|p| format!("P{p}")).collect::<Vec<_>>().join(" + "))
+}
