@@ -7,6 +7,15 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::Result;
 
+/// Times within this relative distance of each other are the same instant.
+pub const TIE: f64 = 1e-13;
+
+/// The latest time that is the same instant as `time`, so that 0.1 and then 0.2 meet 0.3.
+#[inline]
+pub fn end_of_instant(time: f64) -> f64 {
+    (time * (1.0 + TIE)).min(f64::MAX)
+}
+
 /// A stochastic process whose runs are drawn one event at a time.
 pub trait Process {
     /// What can be observed between events. For a net it is the marking.
@@ -26,6 +35,16 @@ pub trait Process {
     /// Carries out the next event, which must exist, and tells `fired` what happened and how many
     /// times: for a net, the index of each transition that fired.
     fn advance(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()>;
+
+    /// Whether the state is left in zero time, and so is never the state at any time.
+    fn is_vanishing(&self) -> bool {
+        false
+    }
+
+    /// Whether nothing is enabled. Delays that never end leave a state alive with no next event.
+    fn is_dead(&self) -> bool {
+        self.next_time() == f64::INFINITY
+    }
 
     /// How a message names something that [`Self::advance`] reported.
     fn event_name(&self, event: usize) -> String {

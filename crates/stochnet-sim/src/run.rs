@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use stochnet_core::process::{Process, Stream};
+use stochnet_core::process::{Process, Stream, end_of_instant};
 use stochnet_core::{Error, ErrorKind, Result, list_names};
 
 /// The firings between two looks at the [`Watchdog`] and at the monitor.
@@ -99,7 +99,7 @@ impl<'a, P: Process> Run<'a, P> {
     /// Whether the next event is due by `time`.
     #[inline]
     pub(crate) fn is_due(&self, time: f64) -> bool {
-        self.process.next_time() <= time
+        self.process.next_time() <= end_of_instant(time)
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Keeps the lanes full: records a run at each requested time, and starts the next when it ends.
 
 use stochnet_core::Result;
-use stochnet_core::process::Process;
+use stochnet_core::process::{Process, end_of_instant};
 
 use super::kernel::{Kernel, LANES};
 use super::program::{LARGEST_COUNT, LaneProgram};
@@ -97,7 +97,7 @@ impl<S: Subject<Process: Process<State = [u64]>>> Driver<'_, '_, S> {
         (lane.run, lane.time, lane.first_step, lane.watchdog) =
             (run, 0, self.kernel.steps + 1, self.snapshots.watchdog());
         self.kernel.start(index, self.snapshots.seed, run);
-        self.kernel.alarm.0[index] = self.snapshots.times()[0];
+        self.kernel.alarm.0[index] = end_of_instant(self.snapshots.times()[0]);
     }
 
     fn firings(&self, index: usize) -> u64 {
@@ -120,8 +120,8 @@ impl<S: Subject<Process: Process<State = [u64]>>> Driver<'_, '_, S> {
         self.load_marking(index);
         let lane = &mut self.lanes[index];
         while let Some(&time) = self.snapshots.times().get(lane.time) {
-            if next_firing <= time {
-                self.kernel.alarm.0[index] = time;
+            if next_firing <= end_of_instant(time) {
+                self.kernel.alarm.0[index] = end_of_instant(time);
                 return;
             }
             if let Err(error) =
