@@ -132,6 +132,15 @@ pub struct Simulation {
     pub firings: u64,
     /// The sampler that was used.
     pub sampler: Sampler,
+    /// For the long run, the time that was discarded at the start of each run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warm_up: Option<f64>,
+    /// For the long run, the time at which each run ended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub horizon: Option<f64>,
+    /// Whether the precision was reached, if one was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub precision_reached: Option<bool>,
 }
 
 /// The size of the reachability graph.
@@ -199,6 +208,9 @@ pub struct Transient {
     pub provenance: Provenance,
     /// The times, as they were asked for.
     pub times: Vec<f64>,
+    /// Whether each value is the integral from 0 to its time.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub accumulated: bool,
     /// The tokens on each place.
     pub places: IndexMap<String, Series>,
     /// The measures.
@@ -206,4 +218,36 @@ pub struct Transient {
     /// The distribution that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distribution: Option<Distribution<Vec<f64>>>,
+}
+
+/// Whether and when a target first holds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Passage {
+    /// How it was reached.
+    #[serde(flatten)]
+    pub provenance: Provenance,
+    /// The probability that it ever holds, or with `unfinished` runs that it has by their stop.
+    pub probability: Quantity,
+    /// When it first holds, given that it does.
+    pub time: Quantity,
+    /// The times, as they were asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub times: Vec<f64>,
+    /// The probability that it has held by each of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cdf: Option<Series>,
+    /// The simulated runs that might still have arrived when they were stopped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unfinished: Option<Unfinished>,
+}
+
+/// Runs that had neither arrived nor died when they were stopped.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Unfinished {
+    /// How many there are.
+    pub runs: u64,
+    /// The time at which they were stopped.
+    pub stopped_at: f64,
 }

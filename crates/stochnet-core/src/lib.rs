@@ -48,6 +48,6 @@ pub use expr::{Closure, Expr};
 pub use model::{Measure, Model, Parameter, Place, Servers, Timing, Transition};
 pub use monitor::{Monitor, Progress};
 pub use net::{Group, MAX_TOKENS, Net};
-pub use options::{Method, Options, Sampler};
+pub use options::{Method, Options, Sampler, Target};
 pub use parts::{FixedForm, PlaceArc};
 pub use rule::{FixedArc, TimingKind, TransitionRef};

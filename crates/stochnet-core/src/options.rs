@@ -79,6 +79,31 @@ spelled!(
     NextReaction = "next-reaction"
 );
 
+/// What a passage waits for.
+///
+/// Text converts to it: the bare word `dead`, or else a condition. A place that is itself called
+/// `dead` is written between backticks.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Target {
+    /// A marking that enables nothing.
+    Dead,
+    /// A tangible marking in which this is not 0.
+    Condition(Expr),
+}
+
+impl From<&str> for Target {
+    fn from(text: &str) -> Self {
+        if text.trim() == "dead" { Self::Dead } else { Self::Condition(text.into()) }
+    }
+}
+
+impl From<Expr> for Target {
+    fn from(condition: Expr) -> Self {
+        Self::Condition(condition)
+    }
+}
+
 /// How a question is to be answered.
 ///
 /// ```
@@ -99,8 +124,14 @@ pub struct Options {
     pub tolerance: f64,
     /// The most markings to explore. By default, what memory holds.
     pub max_states: Option<usize>,
-    /// The number of runs to simulate.
+    /// Whether a transient answer is the integral from 0 to each time.
+    pub accumulated: bool,
+    /// The number of runs to simulate. With `precision`, the most.
     pub runs: Option<u64>,
+    /// Simulate until each measure's half-width is within this share of its size.
+    pub precision: Option<f64>,
+    /// The time at which a simulated run stops waiting for a passage.
+    pub until: Option<f64>,
     /// The seed of a simulation. By default a random one, which the answer reports.
     pub seed: Option<u64>,
     /// How the simulator finds the next firing.
@@ -121,7 +152,10 @@ impl Default for Options {
             top: 5,
             tolerance: 1e-9,
             max_states: None,
+            accumulated: false,
             runs: None,
+            precision: None,
+            until: None,
             seed: None,
             sampler: Sampler::Auto,
             max_firings: 10_000_000_000,
@@ -152,7 +186,10 @@ impl Options {
         top: usize,
         tolerance: f64,
         max_states: usize,
+        accumulated: bool,
         runs: u64,
+        precision: f64,
+        until: f64,
         seed: u64,
         sampler: Sampler,
         max_firings: u64,
@@ -181,6 +218,14 @@ impl Options {
             (
                 self.runs.is_some_and(|runs| runs < 2),
                 "--runs must be at least 2, or there is no confidence interval",
+            ),
+            (
+                self.precision.is_some_and(|share| !(share > 0.0 && share < 1.0)),
+                "--precision must be above 0 and below 1, such as 0.01 for 1%",
+            ),
+            (
+                self.until.is_some_and(|time| !(time >= 0.0 && time.is_finite())),
+                "--until must be a finite time, 0 or later",
             ),
             (self.max_states == Some(0), "--max-states must be at least 1"),
             (self.max_firings == 0, "--max-firings must be at least 1"),
