@@ -5,6 +5,10 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
+mod race;
+
+pub use race::{Competitor, Race};
+
 use crate::{Method, Sampler};
 
 /// An expected value, or with `T = Vec<f64>` one for each time.
@@ -157,6 +161,9 @@ pub struct States {
     pub dead: usize,
     /// The first few of them.
     pub dead_markings: Vec<DeadMarking>,
+    /// What the reader should know before relying on the counts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// A marking that enables nothing, and how to get there.

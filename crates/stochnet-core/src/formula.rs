@@ -18,6 +18,8 @@ pub enum Unary {
     Sqrt,
     Exp,
     Ln,
+    /// Undefined unless its argument is a whole number from 0.
+    Factorial,
 }
 
 /// An operator or function of two arguments.
@@ -34,6 +36,8 @@ pub enum Binary {
     Power,
     Min,
     Max,
+    /// The ways to choose `b` of `a`. Undefined unless both are whole numbers from 0.
+    Binomial,
     Equal,
     NotEqual,
     Less,
@@ -64,6 +68,7 @@ impl Unary {
             Self::Sqrt => x.sqrt(),
             Self::Exp => x.exp(),
             Self::Ln => x.ln(),
+            Self::Factorial => count(x).map_or(f64::NAN, |n| (1..=n.min(171)).map(real).product()),
         }
     }
 }
@@ -90,6 +95,7 @@ impl Binary {
             Self::Power => defined(if b == 2.0 { a * a } else { a.powf(b) }),
             Self::Min => defined(if a < b { a } else { b }),
             Self::Max => defined(if a > b { a } else { b }),
+            Self::Binomial => count(a).zip(count(b)).map_or(f64::NAN, |(n, k)| binomial(n, k)),
             Self::Equal => truth(a == b),
             Self::NotEqual => truth(a != b),
             Self::Less => truth(a < b),
@@ -295,4 +301,22 @@ pub fn whole(x: f64) -> Option<i64> {
 #[inline]
 pub fn count(x: f64) -> Option<u64> {
     u64::try_from(whole(x)?).ok()
+}
+
+/// The number of ways to choose `k` of `n` tokens.
+#[inline]
+pub(crate) fn binomial(n: u64, k: u64) -> f64 {
+    if k == 1 {
+        return real(n);
+    }
+    let Some(others) = n.checked_sub(k) else { return 0.0 };
+    // The symmetric form bounds the loop: past 1,030 terms the product is infinite.
+    let mut ways = 1.0_f64;
+    for i in 0..k.min(others) {
+        ways = ways * real(n - i) / real(i + 1);
+        if ways.is_infinite() {
+            break;
+        }
+    }
+    ways
 }

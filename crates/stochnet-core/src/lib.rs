@@ -26,6 +26,7 @@
 
 pub mod answer;
 mod compile;
+mod delay;
 mod error;
 mod expr;
 pub mod formula;
@@ -43,6 +44,7 @@ pub mod syntax;
 pub mod system;
 pub mod values;
 
+pub use delay::{Delay, Law, Memory};
 pub use error::{Error, ErrorKind, Result, list_names, nearest};
 pub use expr::{Closure, Expr};
 pub use model::{Measure, Model, Parameter, Place, Servers, Timing, Transition};
@@ -51,3 +53,4 @@ pub use net::{Group, MAX_TOKENS, Net};
 pub use options::{Method, Options, Sampler, Target};
 pub use parts::{FixedForm, PlaceArc};
 pub use rule::{FixedArc, TimingKind, TransitionRef};
+pub use stochnet_dist as dist;

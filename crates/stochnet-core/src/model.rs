@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::source::{Location, Section, Source};
-use crate::{Error, Expr, Net, Result};
+use crate::{Delay, Error, Expr, Memory, Net, Result};
 
 /// A net as it was written. [`Model::build`] checks it.
 #[derive(Clone, Debug, Default)]
@@ -159,6 +159,8 @@ pub enum Timing {
     MassAction(Expr),
     /// In zero time, before any timed transition.
     Immediate,
+    /// After a delay drawn from a distribution, with a clock for each busy server.
+    Delay(Delay),
 }
 
 /// How many firings of a transition can be under way at once.
@@ -202,6 +204,8 @@ pub struct Transition {
     pub priority: Option<Expr>,
     /// Its share among those of the same priority; 1 by default.
     pub weight: Option<Expr>,
+    /// What its clocks keep while it is disabled.
+    pub memory: Memory,
     /// Where it is drawn, with y downwards.
     pub position: Option<[f64; 2]>,
 }
@@ -219,6 +223,7 @@ impl Transition {
             servers: None,
             priority: None,
             weight: None,
+            memory: Memory::Enabling,
             position: None,
         }
     }
@@ -244,6 +249,17 @@ impl Transition {
     /// A transition with [`Timing::Immediate`].
     pub fn immediate(name: impl Into<String>, arcs: impl Into<String>) -> Self {
         Self::new(name, arcs, Timing::Immediate)
+    }
+
+    /// A transition with [`Timing::Delay`].
+    pub fn delayed(name: impl Into<String>, arcs: impl Into<String>, delay: Delay) -> Self {
+        Self::new(name, arcs, Timing::Delay(delay))
+    }
+
+    /// Sets what its clocks keep while it is disabled.
+    pub fn memory(mut self, memory: Memory) -> Self {
+        self.memory = memory;
+        self
     }
 
     /// Disables it while `place` holds `threshold` tokens or more.

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use crate::compile::Names;
 use crate::formula::Formula;
 use crate::rewards::Rewards;
-use crate::rule::{Member, Rule};
+use crate::rule::{Member, Pace, Rule};
 use crate::source::{Location, Section, Source};
 use crate::{Error, Expr, Result, TimingKind, TransitionRef};
 
@@ -124,6 +124,11 @@ impl Net {
     /// Every transition, in order.
     pub fn transitions(&self) -> impl ExactSizeIterator<Item = TransitionRef<'_>> + Clone {
         (0..self.transition_count()).map(|index| self.transition(index))
+    }
+
+    /// Whether no transition has a general delay.
+    pub fn is_markov(&self) -> bool {
+        !self.rules.iter().any(|rule| matches!(rule.pace, Pace::Delay(_)))
     }
 
     /// The declarations of transitions.

@@ -1,8 +1,6 @@
 //! How a question is to be answered. Every engine reads the options that concern it.
 
-use std::fmt;
 use std::hash::{BuildHasher, RandomState};
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,13 +21,13 @@ macro_rules! spelled {
             }
         }
 
-        impl fmt::Display for $kind {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        impl std::fmt::Display for $kind {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.write_str(self.name())
             }
         }
 
-        impl FromStr for $kind {
+        impl std::str::FromStr for $kind {
             type Err = Error;
 
             fn from_str(name: &str) -> Result<Self> {
@@ -41,6 +39,8 @@ macro_rules! spelled {
         }
     };
 }
+
+pub(crate) use spelled;
 
 /// The engine that answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

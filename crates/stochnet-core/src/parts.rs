@@ -85,10 +85,12 @@ impl TransitionRef<'_> {
     }
 
     /// Its rate for each server, its mass-action constant or, if it is immediate, its weight.
+    /// For a general delay it is 1.
     pub fn rate_formula(&self) -> Formula {
         self.bind(match &self.rule.pace {
             Pace::Rate(formula) | Pace::MassAction(formula) => formula,
             Pace::Immediate => &self.rule.weight,
+            Pace::Delay(_) => &Formula::Constant(1.0),
         })
     }
 
@@ -97,10 +99,19 @@ impl TransitionRef<'_> {
         self.bind(&self.rule.weight)
     }
 
+    /// Its weight, if that is the same in every marking.
+    #[inline]
+    pub fn constant_weight(&self) -> Option<f64> {
+        self.rule.weight.constant()
+    }
+
     /// The simple form that most transitions have, if this one has it and can ever be enabled.
     pub fn fixed_form(&self) -> Option<FixedForm> {
         let weighted = self.rule.weight.constant().is_some_and(|w| w > 0.0 && w.is_finite());
         if !weighted && !matches!(self.rule.pace, Pace::Immediate) {
+            return None;
+        }
+        if matches!(&self.rule.pace, Pace::Delay(delay) if delay.rate.is_some()) {
             return None;
         }
         let arcs = self.fixed_arcs()?;
@@ -129,7 +140,7 @@ impl TransitionRef<'_> {
         })
     }
 
-    /// The places on which its enabling, rate or weight depends, in order.
+    /// The places on which its enabling, rate, delay or weight depends, in order.
     pub fn reads(&self) -> Vec<usize> {
         let rule = self.rule;
         let mut slots = Vec::new();
@@ -137,6 +148,9 @@ impl TransitionRef<'_> {
         let mut counts = vec![&rule.servers];
         if let Pace::Rate(formula) | Pace::MassAction(formula) = &rule.pace {
             formulas.push(formula);
+        }
+        if let Pace::Delay(delay) = &rule.pace {
+            formulas.extend(&delay.parameters);
         }
         for flow in &rule.flows {
             let bounded = self.net.capacity(self.place(flow.slot)).is_some();

@@ -2,9 +2,10 @@
 //!
 //! This is the only definition. Tuned kernels are compiled from it and tested against it.
 
-use crate::formula::{self, Formula, Variable, real};
+use crate::delay::CompiledDelay;
+use crate::formula::{self, Formula, Variable, binomial, real};
 use crate::source::{Location, Section};
-use crate::{Error, ErrorKind, MAX_TOKENS, Net, Result};
+use crate::{Error, ErrorKind, MAX_TOKENS, Memory, Method, Net, Result};
 
 /// A number of tokens or servers.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +28,7 @@ pub(crate) enum Pace {
     Rate(Formula),
     MassAction(Formula),
     Immediate,
+    Delay(Box<CompiledDelay>),
 }
 
 /// A transition with slots in place of places, so that many transitions can share it.
@@ -38,6 +40,7 @@ pub(crate) struct Rule {
     pub(crate) inhibitors: Vec<(usize, Count)>,
     pub(crate) guard: Option<Formula>,
     pub(crate) pace: Pace,
+    pub(crate) memory: Memory,
     pub(crate) servers: Count,
     pub(crate) priority: u64,
     pub(crate) weight: Formula,
@@ -64,6 +67,8 @@ pub enum TimingKind {
     Rate,
     /// Exponential, with a rate for each way of choosing its input tokens.
     MassAction,
+    /// A general distribution, with a clock for each busy server.
+    Delay,
 }
 
 impl TimingKind {
@@ -144,6 +149,7 @@ impl<'n> TransitionRef<'n> {
             Pace::Rate(_) => TimingKind::Rate,
             Pace::MassAction(_) => TimingKind::MassAction,
             Pace::Immediate => TimingKind::Immediate,
+            Pace::Delay(_) => TimingKind::Delay,
         }
     }
 
@@ -154,11 +160,14 @@ impl<'n> TransitionRef<'n> {
 
     /// Whether it could fire in `marking` if no transition of higher priority were enabled.
     pub fn is_enabled(&self, marking: &[u64]) -> Result<bool> {
-        Ok(self.rate(marking)? > 0.0)
+        match self.rule.pace {
+            Pace::Delay(_) => Ok(self.busy_servers(marking)? > 0),
+            _ => Ok(self.rate(marking)? > 0.0),
+        }
     }
 
     /// The total rate of an exponential transition or the weight of an immediate one, and 0 where
-    /// it is disabled.
+    /// it is disabled. An enabled transition with a general delay has neither, and gives an error.
     #[inline]
     pub fn rate(&self, marking: &[u64]) -> Result<f64> {
         let servers = self.busy_servers(marking)?;
@@ -167,6 +176,7 @@ impl<'n> TransitionRef<'n> {
         }
         let (total, key) = match &self.rule.pace {
             Pace::Immediate => return self.weight(marking),
+            Pace::Delay(_) => return Err(self.has_no_rate()),
             Pace::Rate(rate) => (self.non_negative(rate, "rate", marking)? * real(servers), "rate"),
             Pace::MassAction(constant) => {
                 let mut total = self.non_negative(constant, "mass_action", marking)?;
@@ -200,6 +210,12 @@ impl<'n> TransitionRef<'n> {
     #[inline]
     pub fn busy_servers(&self, marking: &[u64]) -> Result<u64> {
         if !self.has_concession(marking)? || self.weight(marking)? == 0.0 {
+            return Ok(0);
+        }
+        if let Pace::Delay(delay) = &self.rule.pace
+            && let Some(rate) = &delay.rate
+            && self.non_negative(rate, "rate", marking)? == 0.0
+        {
             return Ok(0);
         }
         let servers = self.count(&self.rule.servers, "servers", marking)?;
@@ -330,7 +346,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     #[inline]
-    fn evaluate(&self, formula: &Formula, marking: &[u64]) -> f64 {
+    pub(crate) fn evaluate(&self, formula: &Formula, marking: &[u64]) -> f64 {
         formula.evaluate(&|variable| match variable {
             Variable::Tokens(slot) => real(self.tokens(slot, marking)),
             _ => f64::NAN,
@@ -362,6 +378,20 @@ impl<'n> TransitionRef<'n> {
         })
     }
 
+    /// Points `error` at one key of its declaration.
+    pub(crate) fn locate(&self, error: Error, key: &str) -> Error {
+        let declared =
+            Location::new(Section::Transition, self.net.transition_groups[self.group()].name());
+        self.net.locate(error, declared.key(key))
+    }
+
+    #[cold]
+    fn has_no_rate(&self) -> Error {
+        let obstacles = vec![format!("the delay of `{}` is not exponential", self.name())];
+        Error::from(ErrorKind::NotApplicable { method: Method::Exact, obstacles })
+            .with_help("try --method simulate")
+    }
+
     /// The error for a firing that would overfill `place`.
     #[cold]
     fn overflow(&self, place: usize) -> Error {
@@ -381,10 +411,7 @@ impl<'n> TransitionRef<'n> {
             expected,
             marking: Some(self.net.describe(marking)),
         };
-        let declared =
-            Location::new(Section::Transition, self.net.transition_groups[self.group()].name());
-        self.net
-            .locate(kind, declared.key(key))
+        self.locate(kind.into(), key)
             .with_help("correct the expression, or add a `guard` that disables the transition in such markings")
     }
 }
@@ -403,21 +430,4 @@ pub(crate) fn subject(key: &str, name: &str) -> String {
         _ => return format!("the {key} of `{name}`"),
     };
     format!("{what} of `{name}`")
-}
-
-/// The number of ways to choose `k` of `n` tokens, where `k <= n`.
-#[inline]
-fn binomial(n: u64, k: u64) -> f64 {
-    if k == 1 {
-        return real(n);
-    }
-    // The symmetric form bounds the loop: past 1,030 terms the product is infinite.
-    let mut ways = 1.0_f64;
-    for i in 0..k.min(n - k) {
-        ways = ways * real(n - i) / real(i + 1);
-        if ways.is_infinite() {
-            break;
-        }
-    }
-    ways
 }

@@ -31,10 +31,11 @@ pub fn parse_values(text: &str) -> Result<Vec<f64>> {
 pub fn grid(start: f64, stop: f64, step: f64) -> Result<Vec<f64>> {
     let steps = (stop - start) / step;
     if !(0.0..=MAX_VALUES).contains(&steps) {
-        let message = format!(
-            "steps of {step} do not lead from {start} to {stop} in at most {MAX_VALUES} values"
-        );
-        return Err(Error::invalid(message));
+        let fault =
+            if steps > 0.0 && step != 0.0 { "need over ten million values" } else { "never lead" };
+        return Err(Error::invalid(format!(
+            "steps of {step:?} {fault} from {start:?} to {stop:?}"
+        )));
     }
     // The ends are rounded relative to their own size, which may dwarf the distance between them.
     let noise = f64::EPSILON * start.abs().max(stop.abs()) / step.abs();

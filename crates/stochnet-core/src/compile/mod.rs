@@ -3,6 +3,7 @@
 mod names;
 mod parameters;
 mod resolve;
+mod timing;
 mod transition;
 
 use std::collections::BTreeMap;

@@ -54,13 +54,14 @@ pub(crate) fn resolve(expr: &Expr, scope: &mut impl Scope) -> Result<Formula> {
     }
 }
 
-const OF_ONE: [(&str, Unary); 6] = [
+const OF_ONE: [(&str, Unary); 7] = [
     ("abs", Unary::Abs),
     ("floor", Unary::Floor),
     ("ceil", Unary::Ceil),
     ("sqrt", Unary::Sqrt),
     ("exp", Unary::Exp),
     ("ln", Unary::Ln),
+    ("factorial", Unary::Factorial),
 ];
 
 fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) -> Result<Formula> {
@@ -84,6 +85,10 @@ fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) 
                 .try_fold(first, |left, right| Ok(left.binary(operator, scope.node(right, text)?)))
         }
         ("min" | "max", _) => Err(arity("two or more arguments")),
+        ("binomial", [n, k]) => {
+            Ok(scope.node(n, text)?.binary(Binary::Binomial, scope.node(k, text)?))
+        }
+        ("binomial", _) => Err(arity("two arguments")),
         ("if", [condition, then, otherwise]) => Ok(scope
             .node(condition, text)?
             .branch(scope.node(then, text)?, scope.node(otherwise, text)?)),
@@ -93,7 +98,8 @@ fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) 
         ))),
         ("mean" | "throughput", _) => Err(arity("one argument")),
         _ => {
-            let known = OF_ONE.into_iter().map(|(name, _)| name).chain(["min", "max", "if"]);
+            let known =
+                OF_ONE.into_iter().map(|(name, _)| name).chain(["min", "max", "if", "binomial"]);
             let error = Error::unknown("function", function, known);
             Err(if function == "log" {
                 error.with_help("the natural logarithm is `ln`")

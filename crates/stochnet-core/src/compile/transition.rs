@@ -7,7 +7,7 @@ use crate::formula::{self, Formula, Variable};
 use crate::rule::{Count, Flow, Member, NON_NEGATIVE, Pace, Rule, WHOLE};
 use crate::source::{Location, Section};
 use crate::syntax::{Reference, parse_arcs};
-use crate::{Error, Expr, Group, MAX_TOKENS, Net, Result, Servers, Timing, Transition};
+use crate::{Error, Expr, Group, MAX_TOKENS, Net, Result, Servers, Transition};
 
 pub(super) fn add(net: &mut Net, declared: &Transition) -> Result<()> {
     let location = Location::new(Section::Transition, &declared.name);
@@ -22,7 +22,7 @@ pub(super) fn add(net: &mut Net, declared: &Transition) -> Result<()> {
     Ok(())
 }
 
-struct Compiler<'a> {
+pub(super) struct Compiler<'a> {
     net: &'a Net,
     declared: &'a Transition,
     location: Location,
@@ -56,13 +56,7 @@ impl Compiler<'_> {
         if declared.empty_outputs {
             inhibitors.extend(pure_outputs.into_iter().map(|slot| (slot, Count::Fixed(1))));
         }
-        let pace = match &declared.timing {
-            Timing::Rate(rate) => Pace::Rate(self.non_negative(rate, "rate")?),
-            Timing::MassAction(constant) => {
-                Pace::MassAction(self.non_negative(constant, "mass_action")?)
-            }
-            Timing::Immediate => Pace::Immediate,
-        };
+        let pace = self.pace(&declared.timing, declared.memory)?;
         let servers = match (&declared.servers, &pace) {
             (None, _) => Count::Fixed(1),
             (Some(_), Pace::MassAction(_)) => {
@@ -96,6 +90,7 @@ impl Compiler<'_> {
             inhibitors,
             guard: guard.filter(|guard| !guard.constant().is_some_and(|c| c.abs() > 0.0)),
             pace,
+            memory: declared.memory,
             servers,
             priority: priority.transpose()?.unwrap_or(1),
             weight: weight.unwrap_or(Formula::Constant(1.0)),
@@ -128,12 +123,12 @@ impl Compiler<'_> {
         Ok((flows.collect(), pure_outputs))
     }
 
-    fn formula(&mut self, expr: &Expr, key: &str) -> Result<Formula> {
+    pub(super) fn formula(&mut self, expr: &Expr, key: &str) -> Result<Formula> {
         resolve(expr, self).map_err(|e| self.locate(e, key))
     }
 
     /// A plain number is checked now. An expression is checked where it is needed, which may be nowhere.
-    fn non_negative(&mut self, expr: &Expr, key: &str) -> Result<Formula> {
+    pub(super) fn non_negative(&mut self, expr: &Expr, key: &str) -> Result<Formula> {
         match *expr {
             Expr::Number(x) if !(0.0..=f64::MAX).contains(&x) => {
                 Err(bad_constant(self.net, x, NON_NEGATIVE, &self.location, key))
@@ -151,7 +146,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn locate(&self, error: Error, key: &str) -> Error {
+    pub(super) fn locate(&self, error: Error, key: &str) -> Error {
         self.net.locate(error, self.location.key(key))
     }
 }

@@ -6,8 +6,9 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::{Incidence, Listing, Relations, Semiflow};
+use crate::rule::Pace;
 use crate::syntax::quote;
-use crate::{Net, Result, TimingKind};
+use crate::{Group, Net, Result, TimingKind, list_names};
 
 /// The most items in each list of a [`Structure`].
 const LISTED: usize = 200;
@@ -22,13 +23,37 @@ pub enum Class {
     /// A generalised stochastic Petri net: some are immediate and the rest exponential.
     #[serde(rename = "GSPN")]
     Gspn,
+    /// A deterministic and stochastic Petri net: some have fixed delays, and the rest are as in a GSPN.
+    #[serde(rename = "DSPN")]
+    Dspn,
+    /// Some have other delays. The marking is then a generalised semi-Markov process.
+    #[serde(rename = "semi-Markov")]
+    SemiMarkov,
 }
 
 impl Class {
     /// The class of `net`.
     pub fn of(net: &Net) -> Self {
-        if net.priority_levels().is_empty() { Self::Spn } else { Self::Gspn }
+        if net.is_markov() {
+            return if net.priority_levels().is_empty() { Self::Spn } else { Self::Gspn };
+        }
+        let mut delays = net.transitions().filter(|t| t.timing() == TimingKind::Delay);
+        if delays.all(|t| matches!(&t.rule.pace, Pace::Delay(d) if d.spec.kind == "deterministic")) { Self::Dspn } else { Self::SemiMarkov }
     }
+}
+
+/// What keeps `net` from having a Markov chain, with the transitions at fault.
+pub fn markov_obstacle(net: &Net) -> Option<String> {
+    let general = net.transition_groups().iter().filter(|group| {
+        group.members().any(|t| net.transition(t).timing() == TimingKind::Delay)
+    });
+    let names: Vec<&str> = general.map(Group::name).collect();
+    let have = match names.len() {
+        0 => return None,
+        1 => "has a general delay",
+        _ => "have general delays",
+    };
+    Some(format!("{} {have}, so the net is no Markov chain", list_names(&names)))
 }
 
 impl fmt::Display for Class {
@@ -36,6 +61,8 @@ impl fmt::Display for Class {
         f.pad(match self {
             Self::Spn => "SPN",
             Self::Gspn => "GSPN",
+            Self::Dspn => "DSPN",
+            Self::SemiMarkov => "semi-Markov",
         })
     }
 }

@@ -28,10 +28,6 @@ impl Immediates {
         Self { levels: net.priority_levels().iter().map(|members| level(members.len())).collect() }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.levels.is_empty()
-    }
-
     pub(super) fn clear(&mut self) {
         for level in &mut self.levels {
             level.weights.clear();

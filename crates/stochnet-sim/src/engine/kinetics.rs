@@ -5,7 +5,9 @@
 use stochnet_core::formula::{Binary, Formula, Variable, real};
 use stochnet_core::{FixedForm, TimingKind, TransitionRef};
 
-/// A rate as a function of two counts. The index one past the last place stands for a count of 1.
+/// A rate as a function of two counts; for a general delay, the number of busy servers.
+///
+/// The index one past the last place stands for a count of 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kinetics {
     /// `k * a * b`.
@@ -43,10 +45,9 @@ impl Kinetics {
             .map(|&(place, least)| (least == 1).then_some(place))
             .collect::<Option<_>>()?;
         match (timing, form.servers, inputs.len()) {
-            (TimingKind::MassAction, ..) | (TimingKind::Rate, u64::MAX, 0 | 1) => {
-                factors.extend(&inputs)
-            }
-            (TimingKind::Immediate, ..) | (TimingKind::Rate, 1, _) => {}
+            (TimingKind::MassAction, ..)
+            | (TimingKind::Rate | TimingKind::Delay, u64::MAX, 0 | 1) => factors.extend(&inputs),
+            (TimingKind::Immediate, ..) | (TimingKind::Rate | TimingKind::Delay, 1, _) => {}
             _ => return None,
         }
         let padded = |places: &[u32]| {
@@ -89,5 +90,5 @@ fn monomial(formula: &Formula) -> Option<(f64, Vec<u32>)> {
         Formula::Variable(Variable::Tokens(place)) => Some(*place as u32),
         _ => None,
     });
-    Some((k, places.collect::<Option<_>>()?)).filter(|_| (0.0..1e250).contains(&k))
+    Some((k.abs(), places.collect::<Option<_>>()?)).filter(|_| (0.0..1e250).contains(&k))
 }

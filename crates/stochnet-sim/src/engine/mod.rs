@@ -1,5 +1,6 @@
 //! The simulator that takes any net, one run at a time.
 
+mod clocks;
 mod exponentials;
 mod immediates;
 mod kinetics;

@@ -1,6 +1,6 @@
 //! What every run of a net shares: compact rates and changes, and the dependency graph.
 
-use stochnet_core::{MAX_TOKENS, Net, Result, Sampler, TimingKind, TransitionRef};
+use stochnet_core::{MAX_TOKENS, Net, Result, Sampler, TransitionRef};
 
 use super::kinetics::Kinetics;
 use super::lists::Lists;
@@ -10,12 +10,15 @@ use super::lists::Lists;
 pub(super) enum Seat {
     Exponential(u32),
     Immediate { level: u32, index: u32 },
+    Clocked,
 }
 
 pub(crate) struct Program<'n> {
     pub(crate) net: &'n Net,
     /// Never [`Sampler::Auto`].
     pub(crate) sampler: Sampler,
+    /// The method for exponential transitions, which `auto` chooses apart from that for clocks.
+    pub(super) exponential_sampler: Sampler,
     pub(super) seats: Vec<Seat>,
     /// The exponential transitions, by seat.
     pub(super) exponentials: Vec<u32>,
@@ -36,13 +39,13 @@ enum Dependents {
 
 impl<'n> Program<'n> {
     pub(crate) fn compile(net: &'n Net, sampler: Sampler) -> Self {
-        let mut seats = vec![Seat::Exponential(0); net.transition_count()];
+        let mut seats = vec![Seat::Clocked; net.transition_count()];
         for (level, members) in (0..).zip(net.priority_levels()) {
             (0..).zip(members).for_each(|(index, &t)| seats[t] = Seat::Immediate { level, index });
         }
         let exponentials: Vec<u32> = net
             .transitions()
-            .filter(|t| t.timing() != TimingKind::Immediate)
+            .filter(|t| t.timing().is_exponential())
             .map(|t| t.index() as u32)
             .collect();
         (0..).zip(&exponentials).for_each(|(seat, &t)| seats[t as usize] = Seat::Exponential(seat));
@@ -51,7 +54,12 @@ impl<'n> Program<'n> {
         let active = net.transitions().filter(|t| t.busy_servers(net.initial_marking()) != Ok(0));
         Self {
             net,
-            sampler: if sampler == Sampler::Auto { Sampler::Direct } else { sampler },
+            sampler: match sampler {
+                Sampler::Auto if net.is_markov() => Sampler::Direct,
+                Sampler::Auto => Sampler::NextReaction,
+                chosen => chosen,
+            },
+            exponential_sampler: if sampler == Sampler::Auto { Sampler::Direct } else { sampler },
             seats,
             exponentials,
             kinetics: net
@@ -77,6 +85,14 @@ impl<'n> Program<'n> {
         match self.kinetics[transition].rate(counts) {
             Some(rate) => Ok(rate),
             None => self.plain_rate(transition, counts),
+        }
+    }
+
+    #[inline]
+    pub(super) fn busy_servers(&self, transition: usize, counts: &[u64]) -> Result<u64> {
+        match self.kinetics[transition].rate(counts) {
+            Some(servers) => Ok(servers as i64 as u64),
+            None => self.net.transition(transition).busy_servers(counts),
         }
     }
 

@@ -14,6 +14,14 @@ impl Queue {
         Self { heap: Vec::new(), positions: vec![ABSENT; size] }
     }
 
+    /// Makes room for items below `size`.
+    #[inline]
+    pub(crate) fn grow(&mut self, size: usize) {
+        if self.positions.len() < size {
+            self.positions.resize(size, ABSENT);
+        }
+    }
+
     pub(crate) fn clear(&mut self) {
         self.heap.drain(..).for_each(|(_, item)| self.positions[item as usize] = ABSENT);
     }

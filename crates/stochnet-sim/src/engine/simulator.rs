@@ -3,6 +3,7 @@
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Error, Net, Result};
 
+use super::clocks::{Clocks, Instant};
 use super::exponentials::Exponentials;
 use super::immediates::{Immediates, refuse_trap};
 use super::lists::Pending;
@@ -11,19 +12,27 @@ use super::program::{Program, Seat};
 /// After this many immediate firings in a row, and at each doubling, a trap is looked for.
 const SUSPICIOUS: u64 = 1 << 12;
 
+/// What fires next.
+#[derive(Clone, Copy, PartialEq)]
+enum Next {
+    Immediate(usize),
+    Exponential,
+    Clock,
+}
+
 pub(crate) struct Simulator<'p> {
     program: &'p Program<'p>,
     counts: Vec<u64>,
     stream: Stream,
     now: f64,
     next_time: f64,
-    /// The immediate transition that fires next, if the marking is vanishing.
-    chosen: Option<usize>,
+    next: Next,
     immediates_in_a_row: u64,
     immediates: Immediates,
     exponentials: Exponentials,
     /// Seats whose rate is out of date. Rates are evaluated in tangible markings only.
     stale: Pending,
+    clocks: Clocks<'p>,
 }
 
 impl<'p> Simulator<'p> {
@@ -36,20 +45,28 @@ impl<'p> Simulator<'p> {
             stream: Stream::new(0, 0),
             now: 0.0,
             next_time: f64::INFINITY,
-            chosen: None,
+            next: Next::Exponential,
             immediates_in_a_row: 0,
             immediates: Immediates::new(program.net),
-            exponentials: Exponentials::new(program.sampler, program.exponentials.len()),
+            exponentials: Exponentials::new(
+                program.exponential_sampler,
+                program.exponentials.len(),
+            ),
             stale: Pending::new(program.exponentials.len()),
+            clocks: Clocks::new(program.net, program.sampler),
         }
     }
 
     #[inline]
-    fn touch(&mut self, transition: usize) {
+    fn touch(&mut self, transition: usize) -> Result<()> {
         match self.program.seats[transition] {
             Seat::Exponential(seat) => self.stale.insert(seat),
             Seat::Immediate { level, index } => self.immediates.touch(level, index),
+            Seat::Clocked => self
+                .clocks
+                .set_servers(transition, self.program.busy_servers(transition, &self.counts)?)?,
         }
+        Ok(())
     }
 
     #[inline(always)]
@@ -61,9 +78,10 @@ impl<'p> Simulator<'p> {
 
     /// Finds the next firing once the dependents of the last have been touched.
     fn schedule(&mut self) -> Result<()> {
-        self.chosen = self.immediates.choose(self.program, &self.counts, &mut self.stream)?;
-        if self.chosen.is_some() {
-            self.next_time = self.now;
+        if let Some(immediate) =
+            self.immediates.choose(self.program, &self.counts, &mut self.stream)?
+        {
+            (self.next, self.next_time) = (Next::Immediate(immediate), self.now);
             self.immediates_in_a_row += 1;
             if self.immediates_in_a_row >= SUSPICIOUS && self.immediates_in_a_row.is_power_of_two()
             {
@@ -75,7 +93,17 @@ impl<'p> Simulator<'p> {
         while let Some(seat) = self.stale.pop() {
             self.refresh(self.program.exponentials[seat] as usize, seat)?;
         }
-        self.race()
+        (self.next, self.next_time) = (Next::Exponential, f64::INFINITY);
+        if !self.program.exponentials.is_empty() {
+            self.race()?;
+        }
+        if self.clocks.any_running() {
+            let due = self.clocks.next_time(&self.counts, &mut self.stream)?.max(self.now);
+            if due <= self.next_time {
+                (self.next, self.next_time) = (Next::Clock, due);
+            }
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -98,11 +126,12 @@ impl Process for Simulator<'_> {
         self.immediates.clear();
         self.exponentials.clear();
         self.stale.clear();
+        self.clocks.clear();
         self.program
             .initially_active
             .iter()
             .rev()
-            .for_each(|&transition| self.touch(transition as usize));
+            .try_for_each(|&transition| self.touch(transition as usize))?;
         self.schedule()
     }
 
@@ -120,7 +149,7 @@ impl Process for Simulator<'_> {
     fn advance(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
         let program = self.program;
         self.now = self.next_time;
-        if self.immediates.is_empty() {
+        if program.exponentials.len() == program.seats.len() {
             // Every transition is exponential and sits at its own index, and every marking is tangible.
             let transition = self.exponentials.take_winner(self.now, &mut self.stream);
             program.fire(transition, &mut self.counts)?;
@@ -129,20 +158,32 @@ impl Process for Simulator<'_> {
                 .for_each_dependent(transition, |dependent| self.refresh(dependent, dependent))?;
             return self.race();
         }
-        let transition = match self.chosen {
-            Some(immediate) => immediate,
-            None => {
+        let transition = match self.next {
+            Next::Immediate(immediate) => immediate,
+            Next::Clock => self.clocks.take_winner(&self.counts, &mut self.stream)?,
+            Next::Exponential => {
+                self.clocks.instant = Instant::new(self.now);
                 program.exponentials[self.exponentials.take_winner(self.now, &mut self.stream)]
                     as usize
             }
         };
         program.fire(transition, &mut self.counts)?;
         fired(transition, 1);
-        program.for_each_dependent(transition, |dependent| {
-            self.touch(dependent);
-            Ok(())
-        })?;
+        self.clocks.resample();
+        if self.next == Next::Clock {
+            // Its spent clock is replaced even if the firing changed nothing that it reads.
+            self.touch(transition)?;
+        }
+        program.for_each_dependent(transition, |dependent| self.touch(dependent))?;
         self.schedule()
+    }
+
+    fn is_vanishing(&self) -> bool {
+        matches!(self.next, Next::Immediate(_))
+    }
+
+    fn is_dead(&self) -> bool {
+        self.next_time == f64::INFINITY && !self.clocks.any_running()
     }
 
     fn event_name(&self, event: usize) -> String {

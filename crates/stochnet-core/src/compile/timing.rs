@@ -1,0 +1,73 @@
+//! Compiles a transition's timing.
+
+use stochnet_dist::{Field, Slot, Spec, Template};
+
+use super::transition::Compiler;
+use crate::delay::{CompiledDelay, key_of};
+use crate::rule::Pace;
+use crate::{Delay, Error, Expr, Law, Memory, Result, Timing};
+
+impl Compiler<'_> {
+    /// An exponential delay is a rate, whichever way it was written, unless it must be remembered.
+    pub(super) fn pace(&mut self, timing: &Timing, memory: Memory) -> Result<Pace> {
+        let remembered = memory == Memory::Identical;
+        match timing {
+            Timing::Immediate => Ok(Pace::Immediate),
+            Timing::Rate(rate) if remembered => {
+                self.non_negative(rate, "rate")?;
+                self.delay(Delay::new("exponential").with("rate", rate.clone()).spec())
+            }
+            Timing::Rate(rate) => Ok(Pace::Rate(self.non_negative(rate, "rate")?)),
+            Timing::MassAction(_) if remembered => {
+                let error = Error::invalid(
+                    "`mass_action` has no single delay for `identical` memory to keep",
+                )
+                .with_help("use `rate` with `servers`");
+                Err(self.locate(error, "memory"))
+            }
+            Timing::MassAction(constant) => {
+                Ok(Pace::MassAction(self.non_negative(constant, "mass_action")?))
+            }
+            Timing::Delay(delay) => match exponential_rate(delay.spec()) {
+                Some(rate) if !remembered => Ok(Pace::Rate(self.non_negative(rate, "delay.rate")?)),
+                _ => self.delay(delay.spec()),
+            },
+        }
+    }
+
+    fn delay(&mut self, written: &Spec<Expr>) -> Result<Pace> {
+        let mut computed = false;
+        let mut parameters = Vec::new();
+        let spec = written.try_map(&mut |path, expr| {
+            computed |= !matches!(expr, Expr::Number(_));
+            let formula = self.formula(expr, &format!("delay.{path}"))?;
+            Ok::<_, Error>(formula.constant().map_or_else(
+                || {
+                    parameters.push(formula);
+                    Slot::Variable(parameters.len() - 1)
+                },
+                Slot::Fixed,
+            ))
+        })?;
+        let located =
+            |fault: stochnet_dist::Error| self.locate(fault.clone().into(), &key_of(&fault));
+        let constant =
+            spec.try_map(&mut |_, slot| if let Slot::Fixed(x) = *slot { Ok(x) } else { Err(()) });
+        let law = match constant.map(|spec| spec.build()) {
+            Ok(Ok(law)) => Law::Fixed(law),
+            Ok(Err(fault)) if !computed => return Err(located(fault)),
+            // As with rates, an expression's value is checked only where it is needed.
+            _ => Law::Varying(Template::new(spec.clone()).map_err(located)?),
+        };
+        let rate =
+            exponential_rate(written).map(|rate| self.formula(rate, "delay.rate")).transpose()?;
+        Ok(Pace::Delay(Box::new(CompiledDelay { law, parameters, spec, rate })))
+    }
+}
+
+fn exponential_rate(spec: &Spec<Expr>) -> Option<&Expr> {
+    match spec.fields.as_slice() {
+        [(name, Field::Number(rate))] if spec.kind == "exponential" && name == "rate" => Some(rate),
+        _ => None,
+    }
+}
