@@ -4,7 +4,8 @@ use std::path::Path;
 
 const ALLOWED: &[(&str, &[&str])] = &[
     ("stochnet-ctmc", &[]),
-    ("stochnet-core", &[]),
+    ("stochnet-dist", &[]),
+    ("stochnet-core", &["stochnet-dist"]),
     ("stochnet-gspn", &["stochnet-core", "stochnet-ctmc"]),
     ("stochnet-sim", &["stochnet-core"]),
     ("stochnet-io", &["stochnet-core"]),
@@ -37,8 +38,10 @@ fn dependencies_point_down_the_layers() {
         for dependency in
             tables.flat_map(|table| table.keys()).filter(|key| key.starts_with("stochnet"))
         {
+            // The distributions are part of the core's interface.
+            let through_core = dependency == "stochnet-dist" && allowed.contains(&"stochnet-core");
             assert!(
-                allowed.contains(&dependency.as_str()),
+                through_core || allowed.contains(&dependency.as_str()),
                 "{name} may not depend on {dependency}"
             );
         }
