@@ -128,7 +128,11 @@ impl<'n> Step<'n> {
 
     #[inline(never)]
     fn plain_weight(&self, marking: &[u64]) -> Result<f64> {
-        self.transition.rate(marking)
+        match self.transition.timing() {
+            // Only reachability is asked of such a net, for which any positive weight does.
+            TimingKind::Delay => self.transition.is_enabled(marking).map(f64::from),
+            _ => self.transition.rate(marking),
+        }
     }
 }
 

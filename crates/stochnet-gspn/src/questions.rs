@@ -4,15 +4,24 @@ use stochnet_core::answer::{Quantity, Solution, States, Steady};
 use stochnet_core::{Net, Options, Result};
 
 use crate::StateSpace;
+use crate::explore::explore;
 use crate::measures::Weighted;
+use crate::memory::Memory;
 use crate::vanishing::RAREST;
 
 /// The size of the reachability graph, and the first few dead markings with a way to each.
 ///
+/// With general delays any enabled transition is taken to be able to fire first, and a note says so.
+///
 /// # Errors
-/// As for [`StateSpace::explore`].
+/// As for [`StateSpace::explore`], except that general delays are no obstacle.
 pub fn states(net: &Net, options: &Options) -> Result<States> {
-    StateSpace::explore(net, options)?.summary(options)
+    let mut states = explore(net, options, Memory::default())?.summary(options)?;
+    if !net.is_markov() {
+        let note = "timing is ignored: the delays may rule out some of these markings and edges";
+        states.notes.push(note.to_owned());
+    }
+    Ok(states)
 }
 
 /// The long-run time averages from the initial marking, weighted over the ways it can end.

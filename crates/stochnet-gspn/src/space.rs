@@ -3,8 +3,9 @@
 use std::fmt;
 
 use stochnet_core::answer::States;
+use stochnet_core::structure::markov_obstacle;
 use stochnet_core::system::{Time, TransitionSystem};
-use stochnet_core::{Options, Result};
+use stochnet_core::{Error, ErrorKind, Method, Options, Result};
 use stochnet_ctmc::Chain;
 
 use crate::markings::Markings;
@@ -30,8 +31,16 @@ impl<'s> StateSpace<'s> {
     ///
     /// # Errors
     /// On a timeless trap, a bad rate or weight, an interruption, or more markings than
-    /// `options.max_states` or memory allows. Vanishing markings count towards the limit.
+    /// `options.max_states` or memory allows. Vanishing markings count towards the limit. A net
+    /// with general delays has no chain, and is refused.
     pub fn explore(system: &'s dyn TransitionSystem, options: &Options) -> Result<Self> {
+        if let Some(obstacle) = system.as_net().and_then(markov_obstacle) {
+            let kind =
+                ErrorKind::NotApplicable { method: Method::Exact, obstacles: vec![obstacle] };
+            return Err(Error::from(kind).with_help(
+                "try `steady --method simulate`; `states` without a matrix still counts the markings",
+            ));
+        }
         crate::explore::explore(system, options, Memory::default())
     }
 

@@ -27,4 +27,4 @@ pub use farkas::Semiflow;
 pub use incidence::{Change, Incidence};
 pub use listing::Listing;
 pub use relations::Relations;
-pub use report::{markov_obstacle, Class, ConservationLaw, Structure, TransitionInvariant};
+pub use report::{Class, ConservationLaw, Structure, TransitionInvariant, markov_obstacle};

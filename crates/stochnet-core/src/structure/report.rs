@@ -38,15 +38,21 @@ impl Class {
             return if net.priority_levels().is_empty() { Self::Spn } else { Self::Gspn };
         }
         let mut delays = net.transitions().filter(|t| t.timing() == TimingKind::Delay);
-        if delays.all(|t| matches!(&t.rule.pace, Pace::Delay(d) if d.spec.kind == "deterministic")) { Self::Dspn } else { Self::SemiMarkov }
+        if delays.all(|t| matches!(&t.rule.pace, Pace::Delay(d) if d.spec.kind == "deterministic"))
+        {
+            Self::Dspn
+        } else {
+            Self::SemiMarkov
+        }
     }
 }
 
 /// What keeps `net` from having a Markov chain, with the transitions at fault.
 pub fn markov_obstacle(net: &Net) -> Option<String> {
-    let general = net.transition_groups().iter().filter(|group| {
-        group.members().any(|t| net.transition(t).timing() == TimingKind::Delay)
-    });
+    let general = net
+        .transition_groups()
+        .iter()
+        .filter(|group| group.members().any(|t| net.transition(t).timing() == TimingKind::Delay));
     let names: Vec<&str> = general.map(Group::name).collect();
     let have = match names.len() {
         0 => return None,

@@ -1,5 +1,7 @@
 //! The keys of the model file: walks the tree, fills a [`Model`] and records where each part stands.
 
+mod delay;
+
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -19,6 +21,8 @@ const TRANSITION_KEYS: &[&str] = &[
     "rate",
     "mass_action",
     "immediate",
+    "delay",
+    "memory",
     "inhibitors",
     "guard",
     "empty_outputs",
@@ -142,6 +146,10 @@ impl Walker<'_> {
                 "immediate" => {
                     timings.extend(self.flag(entry)?.then_some((entry, Timing::Immediate)))
                 }
+                "delay" => {
+                    timings.push((entry, Timing::Delay(self.delay(entry, &location)?.into())))
+                }
+                "memory" => transition.memory = self.memory(entry, at)?,
                 "inhibitors" => transition.inhibitors = self.inhibitors(entry, at)?,
                 "guard" => transition.guard = Some(self.condition(entry, at)?),
                 "empty_outputs" => transition.empty_outputs = self.flag(entry)?,
@@ -179,7 +187,7 @@ impl Walker<'_> {
             (None, _) => Err(self
                 .file
                 .invalid(&declared.key_span, format!("transition `{name}` has no timing"))
-                .with_help("give it `rate`, `mass_action` or `immediate = true`")),
+                .with_help("give it `rate`, `mass_action`, `delay` or `immediate = true`")),
         }
     }
 
@@ -282,9 +290,13 @@ impl Walker<'_> {
     }
 
     fn record(&mut self, entry: &Entry, at: Location) {
-        match self.verbatim(&entry.node) {
+        self.record_node(&entry.node, at);
+    }
+
+    fn record_node(&mut self, node: &Node, at: Location) {
+        match self.verbatim(node) {
             Some(inside) => self.source.record(at, inside, true),
-            None => self.source.record(at, entry.node.span.clone(), false),
+            None => self.source.record(at, node.span.clone(), false),
         }
     }
 
