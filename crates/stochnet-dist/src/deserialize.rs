@@ -44,9 +44,8 @@ pub(crate) fn for_each_nested<T>(
 fn deserialize_outer(spec: &Spec<f64>) -> Result<Box<dyn FiringDistribution>, Error> {
     let notes = Notes::default();
     let entries = Entries::new(spec, &notes);
-    let result = Box::<dyn FiringDistribution>::deserialize(de::value::MapAccessDeserializer::new(
-        entries,
-    ));
+    let result =
+        Box::<dyn FiringDistribution>::deserialize(de::value::MapAccessDeserializer::new(entries));
     let result = result.map_err(|Failure(error)| notes.failure.take().unwrap_or(error));
     let result = match (notes.ignored.take(), result) {
         (None, result) => result,

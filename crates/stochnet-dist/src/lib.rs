@@ -13,6 +13,7 @@
 //! A plugin implements [`FiringDistribution`], and imports the [`prelude`] to do so. A
 //! [`Template`] serves parameters that change with the marking.
 
+pub mod conformance;
 mod deserialize;
 mod distribution;
 mod error;

@@ -114,9 +114,8 @@ pub fn expectation_between<D: FiringDistribution + ?Sized>(
     pieces.retain(|&(low, _)| !in_jump(low));
 
     let (earliest, latest) = (from.max(0.0), to.min(f64::MAX).max(0.0));
-    let mut integrand = |h: f64| {
-        f(law.inverse_cumulative_hazard(start + h).clamp(earliest, latest)) * (-h).exp()
-    };
+    let mut integrand =
+        |h: f64| f(law.inverse_cumulative_hazard(start + h).clamp(earliest, latest)) * (-h).exp();
     let body = adapt(&mut integrand, &pieces, relative_tolerance, discrete / survival)?;
     let mut beyond = 0.0;
     if end - start > top * (1.0 + 1e-9) && !in_jump(top) {

@@ -55,15 +55,15 @@ impl<T> Spec<T> {
     where
         F: FnMut(&str, &T) -> Result<U, E> + ?Sized,
     {
-        let fields = self.fields.iter().map(|(name, field)| {
-            Ok((name.clone(), field.map_at(&format!("{prefix}{name}"), f)?))
-        });
+        let fields = self
+            .fields
+            .iter()
+            .map(|(name, field)| Ok((name.clone(), field.map_at(&format!("{prefix}{name}"), f)?)));
         Ok(Spec { kind: self.kind.clone(), fields: fields.collect::<Result<_, E>>()? })
     }
 
     pub(crate) fn map<U>(&self, mut f: impl FnMut(&str, &T) -> U) -> Spec<U> {
-        let Ok(spec) =
-            self.try_map(&mut |path, x| Ok::<_, std::convert::Infallible>(f(path, x)));
+        let Ok(spec) = self.try_map(&mut |path, x| Ok::<_, std::convert::Infallible>(f(path, x)));
         spec
     }
 }
@@ -113,7 +113,8 @@ fn spec_of(value: Value) -> Result<Spec<f64>, Error> {
         return Err(Error::new(ErrorKind::Shape, message));
     };
     let mut spec = Spec::new(kind);
-    for (name, value) in value.as_table().into_iter().flatten().filter(|(name, _)| *name != "type") {
+    for (name, value) in value.as_table().into_iter().flatten().filter(|(name, _)| *name != "type")
+    {
         let field = field_of(value.clone()).map_err(|error| error.within(name))?;
         spec.fields.push((name.clone(), field));
     }

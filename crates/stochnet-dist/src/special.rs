@@ -114,7 +114,10 @@ impl StandardGamma {
             return a * x.ln() - x - self.ln_factorial;
         }
         let stirling = [1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0, -1.0 / 1680.0];
-        -a * self.deviance(x) - LN_SQRT_TAU - 0.5 * a.ln() - polynomial(1.0 / (a * a), &stirling) / a
+        -a * self.deviance(x)
+            - LN_SQRT_TAU
+            - 0.5 * a.ln()
+            - polynomial(1.0 / (a * a), &stirling) / a
     }
 
     /// The cumulative hazard and the hazard.

@@ -160,7 +160,11 @@ impl FiringDistribution for Lognormal {
     }
 
     fn hazard(&self, t: f64) -> f64 {
-        if t <= 0.0 || t == f64::INFINITY { 0.0 } else { self.normal_hazards(t).1 / self.spread / t }
+        if t <= 0.0 || t == f64::INFINITY {
+            0.0
+        } else {
+            self.normal_hazards(t).1 / self.spread / t
+        }
     }
 
     fn inverse_cumulative_hazard(&self, h: f64) -> f64 {
