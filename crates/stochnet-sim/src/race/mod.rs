@@ -1,0 +1,86 @@
+//! One row of the semi-Markov core matrix: who fires first in a marking, and when.
+//!
+//! The clocks are competing risks. Transition j wins at time t with density h_j(t) S(t), where h_j
+//! is its hazard and S the probability that no clock has ended. Atoms are summed, and the rest is
+//! integrated adaptively.
+
+mod clock;
+mod field;
+mod integral;
+mod panel;
+mod piece;
+mod report;
+mod tail;
+#[cfg(test)]
+mod tests;
+mod ties;
+
+use stochnet_core::answer::Race;
+use stochnet_core::{Error, Net, Options, Result};
+
+use field::Field;
+
+/// Where a [`race`] starts: a marking, and how long its clocks have run.
+///
+/// The default is the initial marking with new clocks.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Start {
+    marking: Option<Vec<u64>>,
+    ages: Vec<(String, Vec<f64>)>,
+}
+
+impl Start {
+    /// The initial marking with new clocks.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Starts from this marking, which has a count for each place.
+    pub fn marking(mut self, marking: impl Into<Vec<u64>>) -> Self {
+        self.marking = Some(marking.into());
+        self
+    }
+
+    /// Gives the clock of a transition an age.
+    pub fn age(self, transition: impl Into<String>, age: f64) -> Self {
+        self.ages(transition, [age])
+    }
+
+    /// Gives an age to each of a transition's busy servers. Those left over are new.
+    pub fn ages(mut self, transition: impl Into<String>, ages: impl Into<Vec<f64>>) -> Self {
+        self.ages.push((transition.into(), ages.into()));
+        self
+    }
+}
+
+/// Who fires first from `start`, and when, with the curves at `times` from now.
+///
+/// ```
+/// use stochnet_core::{Model, Options, Transition};
+///
+/// let net = Model::new("Two ways to fail")
+///     .place("Up", 1)
+///     .transition(Transition::exponential("wear", "Up ->", 3))
+///     .transition(Transition::exponential("shock", "Up ->", 1))
+///     .build()?;
+/// let race = stochnet_sim::race(&net, &stochnet_sim::Start::new(), &[], &Options::new())?;
+/// assert_eq!((race.transitions["wear"].probability, race.sojourn.mean), (0.75, 0.25));
+/// # Ok::<(), stochnet_core::Error>(())
+/// ```
+///
+/// # Errors
+/// On an age for a transition with no running clock, or if a probability or a mean cannot be found
+/// within `options.tolerance`.
+pub fn race(net: &Net, start: &Start, times: &[f64], options: &Options) -> Result<Race> {
+    options.validate()?;
+    if let Some(time) = times.iter().find(|time| !(0.0..=f64::MAX).contains(*time)) {
+        return Err(Error::invalid(format!("the time {time} must be finite and not negative"))
+            .with_help("times count from now"));
+    }
+    let field = Field::new(net, start)?;
+    let snapped: Vec<f64> = times.iter().map(|&time| field.snap(time)).collect();
+    let outcome = integral::solve(&field, &snapped, options)?;
+    let mut race = report::answer(net, &field, &outcome, &snapped, options.tolerance)?;
+    race.times = times.to_vec();
+    Ok(race)
+}
