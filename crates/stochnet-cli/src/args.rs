@@ -67,6 +67,34 @@ pub(crate) enum Command {
         /// A list such as 1,2,5, or start:stop:step with stop included
         #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
         times: String,
+        /// Report the integral from 0 to each time
+        #[arg(long)]
+        accumulated: bool,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Whether and when a condition first holds
+    Passage {
+        /// A condition on the marking, or `dead` for a marking that enables nothing
+        #[arg(long, value_name = "COND", allow_hyphen_values = true)]
+        target: String,
+        /// Add the probability that it has held by each of these times
+        #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
+        times: Option<String>,
+        /// When a run stops waiting [default: a cap, which the answer states]
+        #[arg(long, value_name = "T", allow_negative_numbers = true)]
+        until: Option<f64>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Who fires first in the initial marking, and when: its row of the core matrix
+    Race {
+        /// Add the curves at these times from now
+        #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
+        times: Option<String>,
+        /// How long a transition's clock has run, or a list for its servers; repeatable
+        #[arg(long, value_name = "NAME=AGES", value_parser = assignment)]
+        age: Vec<(String, String)>,
         #[command(flatten)]
         common: Common,
     },
@@ -128,6 +156,9 @@ pub(crate) struct Common {
     /// The number of runs, such as 5000 or 1e6
     #[arg(long, value_name = "N", value_parser = count, help_heading = "Simulation")]
     pub runs: Option<u64>,
+    /// Go on until each measure's half-width is within this share of its size, such as 0.01
+    #[arg(long, value_name = "R", help_heading = "Simulation")]
+    pub precision: Option<f64>,
     /// The same seed gives the same output [default: random, and reported]
     #[arg(long, value_name = "N", value_parser = count, help_heading = "Simulation")]
     pub seed: Option<u64>,

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde::Serialize;
 use stochnet::table::{Report, Table, Tabulate};
 use stochnet::values::parse_values;
-use stochnet::{Net, Options, Question};
+use stochnet::{Net, Options, Question, Start};
 use stochnet_models::Example;
 
 use crate::args::{Cli, Command, Common, Format};
@@ -48,14 +48,32 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             request.options.top = top.unwrap_or(request.options.top);
             answer(&request, format, &mut out, stochnet::steady)?;
         }
-        Command::Transient { times, common } => {
+        Command::Transient { times, accumulated, common } => {
             let times = parse_values(times)?;
-            answer(
-                &request(Some(Question::Transient), common)?,
-                format,
-                &mut out,
-                |net, options| stochnet::transient(net, &times, options),
-            )?;
+            let mut request = request(Some(Question::Transient), common)?;
+            request.options.accumulated = *accumulated;
+            answer(&request, format, &mut out, |net, options| {
+                stochnet::transient(net, &times, options)
+            })?;
+        }
+        Command::Passage { target, times, until, common } => {
+            let times = times.as_deref().map_or(Ok(Vec::new()), parse_values)?;
+            let mut request = request(Some(Question::Passage), common)?;
+            request.options.until = *until;
+            answer(&request, format, &mut out, |net, options| {
+                stochnet::passage(net, target.as_str(), &times, options)
+            })?;
+        }
+        Command::Race { times, age, common } => {
+            let times = times.as_deref().map_or(Ok(Vec::new()), parse_values)?;
+            let mut start = Start::new();
+            for (name, ages) in age {
+                start = start.ages(name, parse_values(ages)?);
+            }
+            let request = request(Some(Question::Race), common)?;
+            answer(&request, format, &mut out, |net, options| {
+                stochnet::race(net, &start, &times, options)
+            })?;
         }
         Command::Simulate { until, every, common } => {
             let request = request(Some(Question::Simulate), common)?;

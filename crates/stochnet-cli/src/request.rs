@@ -35,22 +35,25 @@ impl<'a> Request<'a> {
         };
         let args = self.args;
         let (exact, simulated) = (method == Some(Method::Exact), method == Some(Method::Simulate));
-        let averages = !matches!(self.question, None | Some(Question::States | Question::Simulate));
+        let averages = matches!(self.question, Some(Question::Steady | Question::Transient));
+        let race = self.question == Some(Question::Race);
+        let estimates = averages || self.question == Some(Question::Passage);
         // Each option, whether it was given, and whether it is used.
         let options = [
             ("--method", args.method.is_some(), method.is_some()),
-            ("--threads", args.threads.is_some(), method.is_some()),
+            ("--threads", args.threads.is_some(), method.is_some() && !race),
             ("--measure", !args.measure.is_empty(), averages || method.is_none()),
             ("--distribution", args.distribution.is_some(), averages),
-            ("--tolerance", args.tolerance.is_some(), exact && averages),
-            ("--max-states", args.max_states.is_some(), exact),
+            ("--tolerance", args.tolerance.is_some(), exact && (estimates || race)),
+            ("--max-states", args.max_states.is_some(), exact && !race),
             ("--runs", args.runs.is_some(), simulated),
+            ("--precision", args.precision.is_some(), simulated && estimates),
             ("--seed", args.seed.is_some(), simulated),
             ("--sampler", args.sampler.is_some(), simulated),
             ("--max-firings", args.max_firings.is_some(), simulated),
         ];
         let command = self.question.map_or("check", Question::name);
-        let by = method.filter(|_| averages).map(|method| format!(" with the {method} method"));
+        let by = method.filter(|_| estimates).map(|method| format!(" with the {method} method"));
         let by = by.unwrap_or_default();
         for (option, ..) in options.into_iter().filter(|&(_, given, used)| given && !used) {
             console::warning(&format!("{option} has no effect on `{command}`{by}"));
@@ -98,6 +101,7 @@ fn options(args: &Common) -> Options {
     options.tolerance = args.tolerance.unwrap_or(options.tolerance);
     options.max_states = args.max_states;
     options.runs = args.runs;
+    options.precision = args.precision;
     options.seed = args.seed;
     options.sampler = args.sampler.unwrap_or(options.sampler);
     options.max_firings = args.max_firings.unwrap_or(options.max_firings);

@@ -12,18 +12,60 @@ pub fn states(net: &Net, options: &Options) -> Result<answer::States> {
 }
 
 /// The reachability graph itself: its tangible markings and its Markov chain.
+///
+/// A net with general delays has no such chain, and is refused.
 #[cfg(feature = "exact")]
 pub fn explore<'a>(net: &'a Net, options: &Options) -> Result<stochnet_gspn::StateSpace<'a>> {
     ask(Question::States, net, options, |_| stochnet_gspn::StateSpace::explore(net, options))
 }
 
 /// The long-run time averages from the initial marking, weighted over the ways it can end.
-#[cfg(feature = "exact")]
+///
+/// By default a Markov net is solved exactly, and any other is simulated with a note that says why.
 pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
-    ask(Question::Steady, net, options, |_| stochnet_gspn::steady(net, options))
+    ask(Question::Steady, net, options, |method| match method {
+        #[cfg(feature = "simulate")]
+        Method::Simulate => {
+            let mut steady = stochnet_sim::steady(net, options)?;
+            if options.method.is_none() {
+                let obstacles = Question::Steady.obstacles(Method::Exact, net).join("; ");
+                steady.provenance.notes.insert(0, format!("simulated, because {obstacles}"));
+            }
+            Ok(steady)
+        }
+        #[cfg(feature = "exact")]
+        Method::Exact => stochnet_gspn::steady(net, options),
+        _ => {
+            let obstacles = Question::Steady.obstacles(method, net);
+            Err(ErrorKind::NotApplicable { method, obstacles }.into())
+        }
+    })
 }
 
-/// The state at each of `times`.
+/// Whether and when `target` first holds, with the probability that it has by each of `times`.
+#[cfg(feature = "simulate")]
+pub fn passage(
+    net: &Net,
+    target: impl Into<crate::Target>,
+    times: &[f64],
+    options: &Options,
+) -> Result<answer::Passage> {
+    let target = target.into();
+    ask(Question::Passage, net, options, |_| stochnet_sim::passage(net, &target, times, options))
+}
+
+/// Who fires first from `start`, and when: a row of the core matrix, with its curves at `times`.
+#[cfg(feature = "simulate")]
+pub fn race(
+    net: &Net,
+    start: &crate::Start,
+    times: &[f64],
+    options: &Options,
+) -> Result<answer::Race> {
+    ask(Question::Race, net, options, |_| stochnet_sim::race(net, start, times, options))
+}
+
+/// The state at each of `times`, or with `options.accumulated` its integral from 0.
 #[cfg(feature = "simulate")]
 pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<answer::Transient> {
     ask(Question::Transient, net, options, |_| stochnet_sim::transient(net, times, options))

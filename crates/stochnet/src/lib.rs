@@ -25,7 +25,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `exact` | `states`, `explore`, `steady` and the module `exact` |
-//! | `simulate` | `transient`, `simulate` and the module `simulate` |
+//! | `simulate` | `steady` by simulation, `transient`, `passage`, `race`, `simulate` and the module `simulate` |
 //! | `io` | `load` and the module `io`, for TOML and JSON |
 //! | `xml` | GreatSPN projects |
 //!
@@ -49,6 +49,8 @@ pub use stochnet_gspn as exact;
 pub use stochnet_io as io;
 #[cfg(feature = "simulate")]
 pub use stochnet_sim as simulate;
+#[cfg(feature = "simulate")]
+pub use stochnet_sim::Start;
 pub use sweep::{Grid, Point, Sweep, sweep};
 
 /// Reads a model file in the format that its extension names. [`io::Reader`] has more choices.

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::structure::markov_obstacle;
 use crate::{Error, ErrorKind, Method, Net, Options, Result};
 
 /// A question about a net.
@@ -15,6 +16,10 @@ pub enum Question {
     Steady,
     /// The state at given times.
     Transient,
+    /// Whether and when a target first holds.
+    Passage,
+    /// Who fires first, and when.
+    Race,
     /// Raw trajectories.
     Simulate,
 }
@@ -27,7 +32,8 @@ pub(crate) const METHODS: [(Method, &str, bool); 2] = [
 
 impl Question {
     /// Every question.
-    pub const ALL: &[Self] = &[Self::States, Self::Steady, Self::Transient, Self::Simulate];
+    pub const ALL: &[Self] =
+        &[Self::States, Self::Steady, Self::Transient, Self::Passage, Self::Race, Self::Simulate];
 
     /// The name of its function and of its command.
     pub fn name(self) -> &'static str {
@@ -35,6 +41,8 @@ impl Question {
             Self::States => "states",
             Self::Steady => "steady",
             Self::Transient => "transient",
+            Self::Passage => "passage",
+            Self::Race => "race",
             Self::Simulate => "simulate",
         }
     }
@@ -42,19 +50,30 @@ impl Question {
     /// Everything that keeps `method` from answering. With none, the method applies.
     ///
     /// Limits that only show during the work, such as too many markings, are not foreseen.
-    pub fn obstacles(self, method: Method, _net: &Net) -> Vec<String> {
+    pub fn obstacles(self, method: Method, net: &Net) -> Vec<String> {
         let mismatch = match (self, method) {
-            (Self::States | Self::Steady, Method::Exact) => None,
-            (Self::Transient | Self::Simulate, Method::Simulate) => None,
-            (Self::States, _) => Some("the reachability graph is explored, not sampled"),
-            (Self::Steady, _) => Some("the long run is only solved exactly"),
-            (Self::Transient, _) => Some("the state at given times is only simulated"),
-            (Self::Simulate, _) => Some("trajectories are sampled, not solved for"),
+            (Self::Steady, Method::Exact) => markov_obstacle(net),
+            _ => self.mismatch(method).map(str::to_owned),
         };
-        let missing = METHODS.iter().filter(|&&(m, _, built)| m == method && !built);
+        // The race is integrated and not sampled, but its engine lives with the clocks.
+        let engine = if self == Self::Race { Method::Simulate } else { method };
+        let missing = METHODS.iter().filter(|&&(m, _, built)| m == engine && !built);
         let missing =
             missing.map(|(_, feature, _)| format!("this build lacks the feature `{feature}`"));
-        mismatch.map(str::to_owned).into_iter().chain(missing).collect()
+        mismatch.into_iter().chain(missing).collect()
+    }
+
+    /// Why `method` answers this for no net.
+    fn mismatch(self, method: Method) -> Option<&'static str> {
+        match (self, method) {
+            (Self::States | Self::Race, Method::Exact) | (Self::Steady, _) => None,
+            (Self::Transient | Self::Passage | Self::Simulate, Method::Simulate) => None,
+            (Self::States, _) => Some("the reachability graph is explored, not sampled"),
+            (Self::Race, _) => Some("the race is integrated, not sampled"),
+            (Self::Transient, _) => Some("the state at given times is only simulated"),
+            (Self::Passage, _) => Some("passage times are only simulated"),
+            (Self::Simulate, _) => Some("trajectories are sampled, not solved for"),
+        }
     }
 
     /// The method that will answer: the one in `options`, or else the best that applies.

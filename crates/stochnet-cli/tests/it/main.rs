@@ -2,6 +2,7 @@
 
 mod answers;
 mod bad_input;
+mod delays;
 mod files;
 #[cfg(unix)]
 mod interruptions;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::cell::thousands;
 use super::{Cell, Report, Table, Tabulate};
-use crate::answer::{Provenance, Quantity, Series, States, Steady, Transient};
+use crate::answer::{Passage, Provenance, Quantity, Series, States, Steady, Transient};
 
 /// A standard deviation describes spread, for which a few digits do.
 const SD_ERROR: f64 = 1e-4;
@@ -33,6 +33,10 @@ impl Tabulate for States {
             Table::new("dead markings", ["marking", "reached by"], dead),
         ])
     }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
 }
 
 impl Tabulate for Steady {
@@ -42,7 +46,7 @@ impl Tabulate for Steady {
             quantity_table(
                 title,
                 how,
-                quantities.iter().map(|(name, q)| (name, Cell::Empty, q.clone())),
+                quantities.iter().map(|(name, q)| (name.as_str(), Cell::Empty, q.clone())),
             )
         };
         let top =
@@ -69,10 +73,10 @@ impl Tabulate for Transient {
     fn tabulate(&self) -> Report {
         let how = &self.provenance;
         let times = || self.times.iter().map(|&time| Cell::Given(time)).enumerate();
-        let series = |title, series: &IndexMap<String, Series>| {
+        let series = |title: &str, series: &IndexMap<String, Series>| {
             let rows = series
                 .iter()
-                .flat_map(|(name, s)| times().map(move |(i, time)| (name, time, s.at(i))));
+                .flat_map(|(name, s)| times().map(move |(i, time)| (name.as_str(), time, s.at(i))));
             quantity_table(title, how, rows)
         };
         let distribution = self.distribution.iter().flat_map(|d| {
@@ -81,10 +85,38 @@ impl Tabulate for Transient {
                 distribution_rows(how, time, &d.values, &d.probability[i], half_widths)
             })
         });
+        let prefix = if self.accumulated { "accumulated " } else { "" };
         Report::new([
-            series("places", &self.places),
-            series("measures", &self.measures),
+            series(&format!("{prefix}places"), &self.places),
+            series(&format!("{prefix}measures"), &self.measures),
             Table::new("distribution", DISTRIBUTION, distribution),
+        ])
+        .with_summary(summary(how))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.provenance.notes.clone()
+    }
+}
+
+impl Tabulate for Passage {
+    fn tabulate(&self) -> Report {
+        let how = &self.provenance;
+        let overall = [("probability", &self.probability), ("time, if reached", &self.time)];
+        let cdf = self.cdf.iter().flat_map(|cdf| {
+            self.times.iter().enumerate().map(|(i, &time)| {
+                let Quantity { mean, half_width: half, .. } = cdf.at(i);
+                [Cell::Given(time), estimate(how, mean, half), half_width(half)]
+            })
+        });
+        let unfinished = self
+            .unfinished
+            .iter()
+            .map(|u| [Cell::Given(u.stopped_at), Cell::Integer(u.runs as i64)]);
+        Report::new([
+            quantity_table("passage", how, overall.map(|(name, q)| (name, Cell::Empty, q.clone()))),
+            Table::new("reached by", ["time", "probability", "half_width"], cdf),
+            Table::new("stopped before arriving", ["time", "runs"], unfinished),
         ])
         .with_summary(summary(how))
     }
@@ -99,7 +131,7 @@ fn solver_error(how: &Provenance) -> f64 {
     how.solution.as_ref().map_or(0.0, |solution| solution.error)
 }
 
-fn estimate(how: &Provenance, value: f64, half_width: Option<f64>) -> Cell {
+pub(super) fn estimate(how: &Provenance, value: f64, half_width: Option<f64>) -> Cell {
     half_width.map_or(Cell::relative(value, solver_error(how)), |half| Cell::within(value, half))
 }
 
@@ -107,22 +139,25 @@ fn half_width(half_width: Option<f64>) -> Cell {
     half_width.map_or(Cell::Empty, |half| Cell::within(half, half))
 }
 
-fn quantity_table<'a>(
+pub(super) fn spread(how: &Provenance, quantity: &Quantity) -> Cell {
+    quantity.sd.map_or(Cell::Empty, |sd| match quantity.half_width {
+        Some(half) => Cell::within(sd, half),
+        None => Cell::relative(sd, solver_error(how).max(SD_ERROR)),
+    })
+}
+
+pub(super) fn quantity_table<'a>(
     title: &str,
     how: &Provenance,
-    rows: impl Iterator<Item = (&'a String, Cell, Quantity)>,
+    rows: impl IntoIterator<Item = (&'a str, Cell, Quantity)>,
 ) -> Table {
-    let rows = rows.map(|(name, time, q)| {
-        let sd = q.sd.map_or(Cell::Empty, |sd| match q.half_width {
-            Some(half) => Cell::within(sd, half),
-            None => Cell::relative(sd, solver_error(how).max(SD_ERROR)),
-        });
+    let rows = rows.into_iter().map(|(name, time, q)| {
         [
-            name.as_str().into(),
+            name.into(),
             time,
             estimate(how, q.mean, q.half_width),
             half_width(q.half_width),
-            sd,
+            spread(how, &q),
         ]
     });
     Table::new(title, ["name", "time", "mean", "half_width", "sd"], rows)
@@ -164,10 +199,11 @@ fn counted(count: u64, noun: &str) -> String {
 }
 
 /// One line on the method and its accuracy.
-fn summary(how: &Provenance) -> String {
+pub(super) fn summary(how: &Provenance) -> String {
     let mut parts = Vec::new();
     if let Some(solution) = &how.solution {
-        parts.extend([counted(solution.states as u64, "state"), solution.solver.clone()]);
+        parts.extend((solution.states > 1).then(|| counted(solution.states as u64, "state")));
+        parts.push(solution.solver.clone());
         if solution.iterations > 0 {
             parts.push(counted(solution.iterations, "iteration"));
         }
@@ -175,8 +211,11 @@ fn summary(how: &Provenance) -> String {
         parts.push(format!("{kind} {:.1e}", solution.error));
     }
     if let Some(simulation) = &how.simulation {
+        parts.push(counted(simulation.runs, "run"));
+        let time = |time| Cell::relative(time, SD_ERROR);
+        parts.extend(simulation.warm_up.map(|end| format!("warm-up {}", time(end))));
+        parts.extend(simulation.horizon.map(|end| format!("horizon {}", time(end))));
         parts.extend([
-            counted(simulation.runs, "run"),
             counted(simulation.firings, "firing"),
             format!("{} sampler", simulation.sampler),
             format!("seed {}", simulation.seed),

@@ -92,7 +92,11 @@ pub(super) fn shortest(value: f64) -> String {
 fn rounded(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.*e}", digits - 1);
     let Some((_, exponent)) = scientific.split_once('e') else {
-        return if value.is_nan() { "undefined".to_owned() } else { scientific };
+        return match value {
+            f64::INFINITY => "infinite".to_owned(),
+            _ if value.is_nan() => "undefined".to_owned(),
+            _ => scientific,
+        };
     };
     let (exponent, near) = (exponent.parse().unwrap_or(0i32), scientific.parse().unwrap_or(value));
     if (near - value).abs() <= 1e-14 * value.abs() {

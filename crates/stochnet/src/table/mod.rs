@@ -5,6 +5,7 @@
 mod answers;
 mod cell;
 mod csv;
+mod race;
 mod structure;
 mod sweep;
 mod text;

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::cell::thousands;
 use super::{Cell, Report, Table, Tabulate};
 use crate::Check;
-use crate::structure::{Listing, Relations};
+use crate::structure::{Class, Listing, Relations};
 
 impl Tabulate for Check {
     fn tabulate(&self) -> Report {
@@ -24,6 +24,7 @@ impl Tabulate for Check {
             };
             [entry.question.name().into(), entry.method.name().into(), verdict.into()]
         });
+        let noun = if net.class == Class::SemiMarkov { " net" } else { "" };
         Report::new([
             Table::new("size", ["name", "count"], sizes.map(|(name, n)| [name.into(), n.into()])),
             list("conservation laws", "invariant", &net.conservation_laws),
@@ -38,7 +39,7 @@ impl Tabulate for Check {
             relations("relations that some marking may have", &net.structural_relations),
             Table::new("methods", ["question", "method", "applies"], methods),
         ])
-        .with_summary(format!("The net is a well-formed {}.", net.class))
+        .with_summary(format!("The net is a well-formed {}{noun}.", net.class))
     }
 }
 

@@ -16,6 +16,8 @@ fn check_foretells_which_methods_answer() {
             Question::States => stochnet::states(&net, &options).err(),
             Question::Steady => stochnet::steady(&net, &options).err(),
             Question::Transient => stochnet::transient(&net, &[1.0], &options).err(),
+            Question::Passage => stochnet::passage(&net, "Up == 0", &[], &options).err(),
+            Question::Race => stochnet::race(&net, &stochnet::Start::new(), &[], &options).err(),
             _ => stochnet::simulate(&net, 1.0, None, &options, |_| ControlFlow::Continue(())).err(),
         };
         let refusal = ErrorKind::NotApplicable { method: entry.method, obstacles: entry.obstacles };
