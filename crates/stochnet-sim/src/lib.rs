@@ -21,12 +21,14 @@ mod engine;
 mod estimate;
 mod lanes;
 mod net_subject;
+mod race;
 mod run;
 mod trajectories;
 
 use stochnet_core::answer::Transient;
 use stochnet_core::{Net, Options, Result};
 
+pub use race::{Start, race};
 pub use trajectories::{Row, Trajectories};
 
 use engine::Program;
