@@ -1,6 +1,9 @@
 //! The simulator as a user of this crate alone sees it.
 
+mod clocks;
+mod gauntlet;
 mod markov;
+mod reference;
 mod runaways;
 mod trajectories;
 
