@@ -154,17 +154,12 @@ impl Writer<'_> {
             if whole { piece.towards_zero() } else { piece }
         };
         let refuse = |message: String| self.written.within(span, ErrorKind::Unsupported(message));
-        let literal = || match terms.last().map(|term| &term.form) {
-            Some(&Form::Number(k)) if k.fract() == 0.0 && k <= 170.0 => Ok(k as u32),
-            _ => Err(refuse(format!(
-                "`{function}` is supported only where its last argument is a plain number up to 170"
-            ))),
-        };
+        
         Ok(match (function, &arguments[..]) {
             ("Min" | "Max", [_, _, ..]) | ("If", [_, _, _]) | ("Ceil" | "Floor", [_]) => {
                 named(&function.to_lowercase(), unsigned)
             }
-            ("Abs" | "Sqrt" | "Exp", [_]) => named(&function.to_lowercase(), true),
+            ("Abs" | "Sqrt" | "Exp" | "Factorial", [_]) | ("Binomial", [_, _]) => named(&function.to_lowercase(), true),
             ("Round", [x]) => {
                 Piece::atom(format!("floor({} + 0.5)", x.above(Level::Comparison)), unsigned)
             }
@@ -176,10 +171,7 @@ impl Writer<'_> {
                 Level::Product,
             ),
             ("Mod", [x, y]) => remainder(x, y),
-            ("Factorial", [_]) => {
-                Piece::atom(format!("{:?}", (1..=literal()?).map(f64::from).product::<f64>()), true)
-            }
-            ("Binomial", [n, _]) => binomial(n, literal()?),
+            
             _ if FUNCTIONS.contains(&function) => {
                 let message = format!("`{function}` cannot take {} arguments", arguments.len());
                 return Err(self.written.within(span, Error::invalid(message)));
@@ -233,12 +225,4 @@ fn remainder(x: &Piece, y: &Piece) -> Piece {
     }
     let x = x.above(Level::Sign);
     Piece::atom(format!("(max({x}, 0) % {divisor} - max(-{x}, 0) % {divisor})"), false)
-}
-
-/// C(n, k) as a product in which every partial result is a whole number.
-fn binomial(n: &Piece, k: u32) -> Piece {
-    let n = n.above(Level::Sum);
-    let mut text = if k == 0 { "1".to_owned() } else { n.clone() };
-    text.extend((1..k).map(|i| format!(" * max({n} - {i}, 0) / {}", i + 1)));
-    Piece { text, level: Level::Product, unsigned: false }
 }

@@ -64,6 +64,7 @@ fn real_expressions_keep_their_value() {
         ("Ceil[#P/2] * 100 + Floor[#P/2] * 10 + Round[2.5]", 433.0),
         ("14 / Fract[#P, 2]", 4.0),
         ("Binomial[#P, 3] + Binomial[2, 4] + Binomial[N, 0] + Factorial[4]", 60.0),
+        ("Factorial[Min[#P, 3]] + Binomial[5, Min[#P, 3]]", 16.0),
         ("5 + Mod[-N, 3] + 10 * Mod[#P, -4]", 34.0),
         ("If[#P/2 == 3, 1, 2] + If[#P/2.0 == 3.5, 10, 20]", 11.0),
         ("If[!(#P > 9) &amp;&amp; (False || True), 1, 2]", 1.0),
