@@ -184,6 +184,9 @@ pub struct LikelyMarking {
     pub marking: IndexMap<String, u64>,
     /// Its probability.
     pub probability: f64,
+    /// The half-width of its 95% confidence interval, from simulation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub half_width: Option<f64>,
 }
 
 /// The long-run time averages.

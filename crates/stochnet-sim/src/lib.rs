@@ -20,29 +20,57 @@ mod draw;
 mod engine;
 mod estimate;
 mod lanes;
+mod net_estimator;
 mod net_subject;
 mod race;
 mod run;
+mod semi_markov;
 mod trajectories;
 
-use stochnet_core::answer::Transient;
-use stochnet_core::{Net, Options, Result};
+use stochnet_core::answer::{Passage, Steady, Transient};
+use stochnet_core::{Net, Options, Result, Target};
 
 pub use race::{Start, race};
+pub use net_estimator::NetEstimator;
+pub use semi_markov::SemiMarkov;
 pub use trajectories::{Row, Trajectories};
 
-use engine::Program;
-use estimate::Snapshots;
+use engine::{Program, Simulator};
+use estimate::Study;
 use lanes::LaneProgram;
 use net_subject::NetSubject;
 
-/// Estimates the places and measures of `net` at `times` from independent runs.
+/// Estimates the places and measures of `net` at `times`, or with [`accumulated`](field@Options::accumulated) their
+/// integrals up to those times, from independent runs.
 pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<Transient> {
     let program = Program::compile(net, options.sampler);
-    let subject = NetSubject::new(&program, options)?;
-    let snapshots = Snapshots::new(&subject, times, options)?;
-    match LaneProgram::compile(&program) {
-        Some(lanes) => snapshots.estimate(|work| lanes.work(&snapshots, work)),
-        None => snapshots.estimate(|work| snapshots.work(work)),
-    }
+    let (subject, lanes) = (subject(&program, options)?, LaneProgram::compile(&program));
+    Study::with_snapshots(&subject, options, |snapshots, work| match &lanes {
+        Some(lanes) => lanes.work(snapshots, work),
+        None => snapshots.work(work),
+    })?
+    .transient(times)
+}
+
+/// Estimates the long-run time averages of `net`, weighted over the ways it can end.
+///
+/// It finds the warm-up itself, and fails if the net does not settle.
+pub fn steady(net: &Net, options: &Options) -> Result<Steady> {
+    let program = Program::compile(net, options.sampler);
+    Study::new(&subject(&program, options)?, options)?.steady()
+}
+
+/// Estimates whether and when `target` first holds in a tangible marking, and the probability that
+/// it has by each of `times`, of which there may be none.
+pub fn passage(net: &Net, target: &Target, times: &[f64], options: &Options) -> Result<Passage> {
+    let program = Program::compile(net, options.sampler);
+    Study::new(&subject(&program, options)?.with_target(target)?, options)?.passage(times)
+}
+
+fn subject<'p>(
+    program: &'p Program<'p>,
+    options: &Options,
+) -> Result<NetSubject<'p, impl Fn() -> Simulator<'p> + Sync + use<'p>>> {
+    let subject = NetSubject::new(program.net, move || Simulator::new(program), options)?;
+    Ok(subject.with_sampler(program.sampler))
 }

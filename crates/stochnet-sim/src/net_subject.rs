@@ -1,34 +1,94 @@
 //! A net as the estimators see it.
 
-use stochnet_core::formula::{Binary, Formula, Unary};
-use stochnet_core::process::Stream;
-use stochnet_core::{Net, Options, Result, TimingKind};
+use std::sync::OnceLock;
+
+use stochnet_core::formula::{Binary, Formula, Unary, Variable};
+use stochnet_core::process::{Process, Stream};
+use stochnet_core::{Error, ErrorKind, Net, Options, Result, Sampler, Target, TimingKind};
 
 use crate::draw;
-use crate::engine::{Program, Simulator};
+use crate::engine::Lists;
 use crate::estimate::{Catalogue, Subject};
 
-pub(crate) struct NetSubject<'p> {
-    program: &'p Program<'p>,
-    net: &'p Net,
+/// Tokens beyond this many do not make the estimators more patient.
+const MOST_COUNTED: u64 = 1 << 22;
+/// The likeliest markings are listed for nets of up to this many places.
+const LISTED_PLACES: usize = 1000;
+
+pub(crate) struct NetSubject<'n, F> {
+    net: &'n Net,
+    new_process: F,
     catalogue: Catalogue,
     distribution: Option<Formula>,
+    /// The condition of a passage. With none, the target is a dead marking.
+    target: Option<Formula>,
+    /// For each transition, the rewards that it may change. Only integrals need it.
+    effects: OnceLock<Lists<u32>>,
 }
 
-impl<'p> NetSubject<'p> {
-    pub(crate) fn new(program: &'p Program<'p>, options: &Options) -> Result<Self> {
-        let (net, rewards) = (program.net, program.net.rewards());
+impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
+    pub(crate) fn new(net: &'n Net, new_process: F, options: &Options) -> Result<Self> {
+        let rewards = net.rewards();
         let distribution =
             options.distribution.as_ref().map(|e| net.formula(e, "--distribution")).transpose()?;
+        let tokens = net.initial_marking().iter().fold(0, |sum, &n| (sum + n).min(MOST_COUNTED));
         let catalogue = Catalogue {
             places: net.place_groups().iter().map(|group| group.name().to_owned()).collect(),
             measures: rewards.measures().clone().into_iter().collect(),
             conditions: rewards.formulas().iter().map(is_condition).collect(),
             throughputs_used: rewards.throughputs_used(),
+            unrated: unrated(net),
+            events: net.transition_groups().iter().map(|group| group.name().to_owned()).collect(),
+            event_count: net.transition_count(),
+            marking_names: match net.place_count() {
+                places @ ..=LISTED_PLACES => (0..places).map(|p| net.place_name(p)).collect(),
+                _ => Vec::new(),
+            },
+            size: tokens + net.transition_count() as u64,
             has_distribution: distribution.is_some(),
-            sampler: program.sampler,
+            sampler: options.sampler,
         };
-        Ok(Self { program, net, catalogue, distribution })
+        Ok(Self {
+            net,
+            new_process,
+            catalogue,
+            distribution,
+            target: None,
+            effects: OnceLock::new(),
+        })
+    }
+
+    /// Sets the sampler that answers name.
+    pub(crate) fn with_sampler(mut self, sampler: Sampler) -> Self {
+        self.catalogue.sampler = sampler;
+        self
+    }
+
+    pub(crate) fn with_target(mut self, target: &Target) -> Result<Self> {
+        self.target = match target {
+            Target::Dead => None,
+            Target::Condition(condition) => Some(self.net.formula(condition, "--target")?),
+            _ => return Err(Error::invalid("the simulator does not know this kind of target")),
+        };
+        Ok(self)
+    }
+
+    fn find_effects(&self) -> Lists<u32> {
+        let reads = || {
+            let formulas = self.net.rewards().formulas().iter().chain(&self.distribution);
+            formulas.zip(0..).flat_map(|(formula, index)| {
+                formula.variables().into_iter().filter_map(move |variable| match variable {
+                    Variable::Tokens(place) => Some((place, index)),
+                    _ => None,
+                })
+            })
+        };
+        let readers = Lists::grouped(self.net.place_count(), reads);
+        let mut effects = Lists::new();
+        for transition in self.net.transitions() {
+            effects.push(transition.writes().flat_map(|place| readers.get(place)).copied());
+        }
+        effects
     }
 
     /// Samples the next timed firing and the immediate ones that it sets off. Each of those counts
@@ -61,11 +121,11 @@ impl<'p> NetSubject<'p> {
     }
 }
 
-impl<'p> Subject for NetSubject<'p> {
-    type Process = Simulator<'p>;
+impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, F> {
+    type Process = P;
 
-    fn process(&self) -> Simulator<'p> {
-        Simulator::new(self.program)
+    fn process(&self) -> P {
+        (self.new_process)()
     }
 
     fn catalogue(&self) -> &Catalogue {
@@ -81,10 +141,42 @@ impl<'p> Subject for NetSubject<'p> {
         self.distribution.as_ref().map_or(Ok(0), |formula| self.net.whole_value(formula, marking))
     }
 
+    #[inline]
+    fn effects(&self, transition: usize, changed: impl FnMut(u32)) -> usize {
+        let effects = self.effects.get_or_init(|| self.find_effects());
+        effects.get(transition).iter().copied().for_each(changed);
+        self.net.transition(transition).group()
+    }
+
+    #[inline]
+    fn has_arrived(&self, process: &P) -> Result<bool> {
+        let Some(condition) = &self.target else { return Ok(process.is_dead()) };
+        let value = condition.value(process.state());
+        if !value.is_nan() {
+            return Ok(value != 0.0);
+        }
+        let (subject, marking) = ("--target".to_owned(), Some(self.net.describe(process.state())));
+        Err(Error::from(ErrorKind::BadValue { subject, value, expected: "true or false", marking })
+            .with_help("say what it is in such markings with if(condition, value, 0)"))
+    }
+
+    fn enabled(&self, marking: &[u64], mut visit: impl FnMut(usize)) {
+        let timed = self.net.transitions().filter(|t| t.timing() != TimingKind::Immediate);
+        timed.filter(|t| t.is_enabled(marking) == Ok(true)).for_each(|t| visit(t.group()));
+    }
+
+    fn marking<'s>(&self, marking: &'s [u64]) -> &'s [u64] {
+        marking
+    }
+
     fn firing_rates(&self, marking: &[u64], stream: &mut Stream, rates: &mut [f64]) -> Result<()> {
         let used = &self.catalogue.throughputs_used;
         let mut any_immediate = false;
         for (rate, &group) in rates.iter_mut().zip(used) {
+            if self.catalogue.unrated.contains(&group) {
+                *rate = f64::NAN;
+                continue;
+            }
             *rate = 0.0;
             for transition in
                 self.net.transition_groups()[group].members().map(|t| self.net.transition(t))
@@ -104,6 +196,21 @@ impl<'p> Subject for NetSubject<'p> {
             }
         })
     }
+}
+
+/// The groups that measures use and whose rate is no function of the marking.
+fn unrated(net: &Net) -> Vec<usize> {
+    let is_markov = |timing: TimingKind| timing.is_exponential() || timing == TimingKind::Immediate;
+    let mut groups = net.rewards().throughputs_used();
+    if net.transitions().all(|t| is_markov(t.timing())) {
+        return Vec::new();
+    }
+    groups.retain(|&group| {
+        net.transition_groups()[group]
+            .members()
+            .any(|t| !net.transition(t).timing().is_exponential())
+    });
+    groups
 }
 
 /// Whether the formula can only be 0 or 1.

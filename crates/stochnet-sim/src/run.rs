@@ -77,7 +77,7 @@ pub(crate) struct Run<'a, P> {
     /// The time of the last event.
     pub(crate) now: f64,
     pub(crate) firings: u64,
-    events: u64,
+    pub(crate) events: u64,
     next_check: u64,
     watchdog: Watchdog,
     pulse: &'a dyn Fn(f64) -> Result<()>,
@@ -152,7 +152,7 @@ impl<'a, P: Process> Run<'a, P> {
     }
 
     /// The names of what fires next.
-    fn busiest(&mut self) -> Result<Vec<String>> {
+    pub(crate) fn busiest(&mut self) -> Result<Vec<String>> {
         let mut events = BTreeSet::new();
         for _ in 0..1000 {
             if self.process.next_time().is_finite() {

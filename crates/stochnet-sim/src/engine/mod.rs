@@ -12,6 +12,7 @@ mod sum_tree;
 
 pub(crate) use exponentials::direct_time;
 pub(crate) use kinetics::Kinetics;
+pub(crate) use lists::{Lists, Pending};
 pub(crate) use program::Program;
 pub(crate) use simulator::Simulator;
 pub(crate) use sum_tree::LINEAR;

@@ -32,14 +32,13 @@ pub(crate) struct Work<'a> {
     pub(crate) share: u64,
 }
 
-/// Adds `runs` to `summary`, calling `worker` once on each thread.
+/// Summarises `runs`, calling `worker` once on each thread.
 pub(crate) fn simulate(
     runs: Range<u64>,
-    summary: &mut Summary,
     pairs: &[(usize, usize)],
     monitor: &Monitor,
     worker: impl Fn(&mut Work<'_>) + Sync,
-) -> Result<()> {
+) -> Result<Summary> {
     let count = runs.end - runs.start;
     let threads = (rayon::current_num_threads() as u64).min(count).max(1);
     let shared = Shared {
@@ -49,7 +48,7 @@ pub(crate) fn simulate(
         done: runs.start.into(),
         failed: u64::MAX.into(),
         error: Mutex::new(None),
-        summary: Mutex::new(std::mem::take(summary)),
+        summary: Mutex::default(),
         pairs,
         monitor,
     };
@@ -68,8 +67,8 @@ pub(crate) fn simulate(
         (1..threads).for_each(|_| scope.spawn(|_| thread()));
         thread();
     });
-    *summary = std::mem::take(&mut lock(&shared.summary));
-    lock(&shared.error).take().map_or(Ok(()), Err)
+    let summary = std::mem::take(&mut *lock(&shared.summary));
+    lock(&shared.error).take().map_or(Ok(summary), Err)
 }
 
 /// A poisoned lock means that a user's closure panicked, which rayon passes on by itself.
@@ -78,6 +77,21 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Work<'_> {
+    /// Has `replicate` fill an empty sample for each run. It also gets the run's pulse.
+    pub(crate) fn for_each_run(
+        &mut self,
+        mut replicate: impl FnMut(u64, &dyn Fn(f64) -> Result<()>, &mut Sample) -> Result<()>,
+    ) {
+        let mut sample = Sample::default();
+        while let Some(run) = self.next_run() {
+            sample.values.clear();
+            sample.bins.clear();
+            sample.markings.clear();
+            let outcome = replicate(run, &|_| self.pulse(run), &mut sample);
+            self.finish(run, outcome.map(|()| &sample));
+        }
+    }
+
     pub(crate) fn next_run(&mut self) -> Option<u64> {
         let shared = self.shared;
         if self.mine.is_empty() {

@@ -32,9 +32,34 @@ fn proportion_half_width(proportion: f64, count: f64) -> f64 {
     Z * (p * (1.0 - p) / adjusted).sqrt()
 }
 
+/// The half-width for a mean of values from 0 to `whole`, such as times spent in some state.
+///
+/// Where every run has all or nothing it is a proportion, so what was never seen is not ruled out.
+fn share_half_width(column: &Column, whole: f64, critical: f64) -> f64 {
+    let Column { count, mean, squares } = *column;
+    if whole == 0.0 {
+        0.0
+    } else if squares >= count * mean * (whole - mean) * (1.0 - 1e-9) {
+        whole * proportion_half_width((mean / whole).clamp(0.0, 1.0), count)
+    } else {
+        critical * (column.variance() / count).sqrt()
+    }
+}
+
+fn column_of_sums(sum: f64, squares: f64, count: f64) -> Column {
+    let mean = sum / count;
+    Column { count, mean, squares: (squares - sum * mean).max(0.0) }
+}
+
+/// The mean and half-width of `runs` probabilities, from their sum and the sum of their squares.
+pub(super) fn weighted_share(sum: f64, squares: f64, runs: f64) -> (f64, f64) {
+    let column = column_of_sums(sum, squares, runs);
+    (column.mean, share_half_width(&column, 1.0, critical_value(runs)))
+}
+
 /// Reads quantities off the moments of an ensemble.
 pub(crate) struct Intervals<'a> {
-    moments: &'a Moments,
+    pub(super) moments: &'a Moments,
     /// Sorted.
     pairs: &'a [(usize, usize)],
     critical: f64,
@@ -57,6 +82,12 @@ impl<'a> Intervals<'a> {
     pub(crate) fn proportion(&self, column: usize) -> Quantity {
         let Column { mean, count, .. } = self.moments.columns[column];
         self.mean(column).with_half_width(proportion_half_width(mean, count))
+    }
+
+    /// The mean of a column of values from 0 to `whole`.
+    pub(crate) fn share(&self, column: usize, whole: f64) -> Quantity {
+        let half_width = share_half_width(&self.moments.columns[column], whole, self.critical);
+        self.mean(column).with_half_width(half_width)
     }
 
     fn half_width(&self, column: &Column) -> f64 {
@@ -112,25 +143,28 @@ impl<'a> Intervals<'a> {
         }
     }
 
-    /// The histograms of values that each run takes with weight 1, over the values that any has.
-    pub(crate) fn histograms(&self, histograms: &[usize]) -> Distribution<Vec<f64>> {
+    /// Some histograms, each given with a run's whole weight in it, over the values that any has.
+    pub(crate) fn histograms(
+        &self,
+        histograms: impl Iterator<Item = (usize, f64)>,
+    ) -> Distribution<Vec<f64>> {
         let Moments { bins, runs, .. } = self.moments;
         let runs = *runs as f64;
         let mut distribution = Distribution::default();
         distribution.values = bins.iter().map(|&((_, value), ..)| value).collect();
         distribution.values.sort_unstable();
         distribution.values.dedup();
-        let share = |bin| {
-            bins.binary_search_by_key(&bin, |&(bin, ..)| bin).map_or(0.0, |i| bins[i].1 / runs)
+        let column = |bin| {
+            let found = bins.binary_search_by_key(&bin, |&(bin, ..)| bin);
+            let (sum, squares) = found.map_or((0.0, 0.0), |i| (bins[i].1, bins[i].2));
+            column_of_sums(sum, squares, runs)
         };
-        let rows = histograms
-            .iter()
-            .map(|&h| distribution.values.iter().map(|&value| share((h, value))).collect());
-        let rows: Vec<Vec<f64>> = rows.collect();
-        let half_widths =
-            rows.iter().map(|row| row.iter().map(|&p| proportion_half_width(p, runs)).collect());
-        distribution.half_width = Some(half_widths.collect());
-        distribution.probability = rows;
+        let row = |(histogram, whole)| -> (Vec<f64>, Vec<f64>) {
+            let columns = distribution.values.iter().map(|&value| column((histogram, value)));
+            columns.map(|c| (c.mean, share_half_width(&c, whole, self.critical))).unzip()
+        };
+        let (means, half_widths) = histograms.map(row).unzip();
+        (distribution.probability, distribution.half_width) = (means, Some(half_widths));
         distribution
     }
 }

@@ -15,6 +15,15 @@ pub(crate) struct Catalogue {
     pub(crate) conditions: Vec<bool>,
     /// The groups of events whose throughput a measure uses, in order.
     pub(crate) throughputs_used: Vec<usize>,
+    /// Those of them whose rate at an instant has no estimator.
+    pub(crate) unrated: Vec<usize>,
+    /// The groups of events, and how many members they have in all.
+    pub(crate) events: Vec<String>,
+    pub(crate) event_count: usize,
+    /// The name of each count in [`Subject::marking`].
+    pub(crate) marking_names: Vec<String>,
+    /// About how many events it takes to move everything in the model once. Caps grow with it.
+    pub(crate) size: u64,
     pub(crate) has_distribution: bool,
     pub(crate) sampler: Sampler,
 }
@@ -22,6 +31,17 @@ pub(crate) struct Catalogue {
 impl Catalogue {
     pub(crate) fn reward_count(&self) -> usize {
         self.conditions.len()
+    }
+
+    /// The number of rewards, and one more for the distribution if there is one.
+    pub(crate) fn tracked_count(&self) -> usize {
+        self.reward_count() + usize::from(self.has_distribution)
+    }
+
+    /// The place or measure that a reward is. One inside `mean(..)` has no name.
+    pub(crate) fn reward_name(&self, reward: usize) -> Option<&str> {
+        let measure = || self.measures.iter().find(|(_, m)| *m == Measured::Reward(reward));
+        self.places.get(reward).or_else(|| measure().map(|(name, _)| name)).map(String::as_str)
     }
 
     /// The pairs of columns whose covariance a derived measure needs.
@@ -59,12 +79,25 @@ pub(crate) trait Subject: Sync {
     /// The value whose distribution was asked for.
     fn category(&self, state: &StateOf<Self>) -> Result<i64>;
 
+    /// Visits each reward that `event` may change, where the index after the last stands for the
+    /// category, and returns the event's group.
+    fn effects(&self, event: usize, changed: impl FnMut(u32)) -> usize;
+
+    /// Whether the process, which is not in a vanishing state, meets the target of a passage.
+    fn has_arrived(&self, process: &Self::Process) -> Result<bool>;
+
+    /// Visits the group of each timed event that is enabled in `state`, where that can be known.
+    fn enabled(&self, _state: &StateOf<Self>, _visit: impl FnMut(usize)) {}
+
+    /// The state as counts, where it has such a form.
+    fn marking<'s>(&self, _state: &'s StateOf<Self>) -> &'s [u64] {
+        &[]
+    }
+
     /// Fills `rates` with an unbiased estimate of how often each of [`Catalogue::throughputs_used`]
-    /// happens per unit of time in `state`.
-    fn firing_rates(
-        &self,
-        state: &StateOf<Self>,
-        stream: &mut Stream,
-        rates: &mut [f64],
-    ) -> Result<()>;
+    /// happens per unit of time in `state`, or with NaN.
+    fn firing_rates(&self, _: &StateOf<Self>, _: &mut Stream, rates: &mut [f64]) -> Result<()> {
+        rates.fill(f64::NAN);
+        Ok(())
+    }
 }

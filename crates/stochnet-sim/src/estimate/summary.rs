@@ -15,6 +15,8 @@ pub(crate) struct Sample {
     pub(crate) values: Vec<f64>,
     /// The run's weight in each bin where that is not 0, in the order of the bins.
     pub(crate) bins: Vec<(Bin, f64)>,
+    /// The same for the markings that it was seen in.
+    pub(crate) markings: Vec<(Box<[u64]>, f64)>,
     pub(crate) firings: u64,
 }
 
@@ -51,9 +53,39 @@ pub(crate) struct Moments {
     pub(crate) products: Vec<f64>,
     /// The sum of the weights in each bin, and of their squares.
     pub(crate) bins: Vec<(Bin, f64, f64)>,
+    pub(crate) markings: Vec<(Box<[u64]>, f64, f64)>,
+}
+
+fn weighed<K: Clone>(weights: &[(K, f64)]) -> Vec<(K, f64, f64)> {
+    weights.iter().map(|(key, weight)| (key.clone(), *weight, weight * weight)).collect()
+}
+
+fn add_weights<K: Clone + Ord>(ours: &mut Vec<(K, f64, f64)>, theirs: &[(K, f64, f64)]) {
+    if theirs.is_empty() {
+        return;
+    }
+    ours.extend_from_slice(theirs);
+    ours.sort_by(|a, b| a.0.cmp(&b.0));
+    ours.dedup_by(|later, kept| {
+        let same = later.0 == kept.0;
+        if same {
+            (kept.1, kept.2) = (kept.1 + later.1, kept.2 + later.2);
+        }
+        same
+    });
 }
 
 impl Moments {
+    /// The number of ones in a column of zeros and ones.
+    pub(crate) fn tally(&self, column: usize) -> u64 {
+        (self.columns[column].mean * self.columns[column].count).round() as u64
+    }
+
+    /// The values that some run has in a histogram, ascending.
+    pub(crate) fn values_in(&self, histogram: usize) -> impl Iterator<Item = i64> {
+        self.bins.iter().filter(move |(bin, ..)| bin.0 == histogram).map(|(bin, ..)| bin.1)
+    }
+
     fn of(sample: &Sample, pairs: usize) -> Self {
         let column = |&x: &f64| {
             if x.is_nan() {
@@ -67,7 +99,8 @@ impl Moments {
             firings: sample.firings,
             columns: sample.values.iter().map(column).collect(),
             products: vec![0.0; pairs],
-            bins: sample.bins.iter().map(|&(bin, weight)| (bin, weight, weight * weight)).collect(),
+            bins: weighed(&sample.bins),
+            markings: weighed(&sample.markings),
         }
     }
 
@@ -81,17 +114,8 @@ impl Moments {
         self.columns.iter_mut().zip(&other.columns).for_each(|(ours, theirs)| ours.merge(theirs));
         self.runs += other.runs;
         self.firings = self.firings.saturating_add(other.firings);
-        if !other.bins.is_empty() {
-            self.bins.extend(&other.bins);
-            self.bins.sort_by_key(|&(bin, ..)| bin);
-            self.bins.dedup_by(|later, kept| {
-                let same = later.0 == kept.0;
-                if same {
-                    (kept.1, kept.2) = (kept.1 + later.1, kept.2 + later.2);
-                }
-                same
-            });
-        }
+        add_weights(&mut self.bins, &other.bins);
+        add_weights(&mut self.markings, &other.markings);
     }
 }
 
@@ -149,7 +173,12 @@ mod tests {
             let values = vec![1e9 + x / 10.0, -x, if run % 2 == 0 { x } else { f64::NAN }];
             summary.add(
                 run,
-                &Sample { values, bins: vec![((0, run as i64 % 3), 1.0)], firings: 2 },
+                &Sample {
+                    values,
+                    bins: vec![((0, run as i64 % 3), 1.0)],
+                    firings: 2,
+                    markings: Vec::new(),
+                },
                 PAIRS,
             );
         }

@@ -1,40 +1,25 @@
-//! The state at given times, from independent runs.
+//! The state at given times, or its integral up to them, from independent runs.
 
-use stochnet_core::answer::{Provenance, Quantity, Series, Simulation, Transient};
-use stochnet_core::formula::Variable;
-use stochnet_core::process::{Process, Stream};
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use stochnet_core::answer::{Quantity, Series, Transient};
+use stochnet_core::formula::{Binary, Formula, Unary, Variable};
 use stochnet_core::rewards::Measured;
 use stochnet_core::values::Times;
-use stochnet_core::{Error, ErrorKind, Options, Result};
+use stochnet_core::{Error, ErrorKind, Result, list_names};
 
-use super::ensemble::{Work, simulate};
 use super::intervals::Intervals;
-use super::subject::{StateOf, Subject};
-use super::summary::{Sample, Summary};
-use crate::run::{Run, Watchdog};
-
-const DEFAULT_RUNS: u64 = 10_000;
+use super::plan::Plan;
+use super::snapshots::SnapshotPlan;
+use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
 
 /// The most values that one run may contribute. Each costs some hundreds of bytes while runs merge.
 const MAX_COLUMNS: usize = 10_000_000;
 
-/// Each run gives, for each time, the rewards and then the throughputs that measures use.
-pub(crate) struct Snapshots<'a, S> {
-    pub(crate) subject: &'a S,
-    pub(crate) options: &'a Options,
-    pub(crate) seed: u64,
-    asked: &'a [f64],
-    times: Times,
-    /// The columns for one time.
-    width: usize,
-}
-
-impl<'a, S: Subject> Snapshots<'a, S> {
-    pub(crate) fn new(subject: &'a S, asked: &'a [f64], options: &'a Options) -> Result<Self> {
-        options.validate()?;
-        let catalogue = subject.catalogue();
-        let (times, width) =
-            (Times::new(asked)?, catalogue.reward_count() + catalogue.throughputs_used.len());
+impl Study<'_> {
+    pub(crate) fn transient(&self, asked: &[f64]) -> Result<Transient> {
+        let (times, width) = (Times::new(asked)?, self.catalogue.snapshot_width());
         if asked.len().saturating_mul(width) > MAX_COLUMNS {
             let message = format!(
                 "{width} places and measures at {} times are over {MAX_COLUMNS} values",
@@ -42,151 +27,142 @@ impl<'a, S: Subject> Snapshots<'a, S> {
             );
             return Err(Error::from(ErrorKind::Limit(message)).with_help("ask about fewer times"));
         }
-        Ok(Self { subject, options, seed: options.seed_or_random(), asked, times, width })
+        let accumulated = self.options.accumulated;
+        let plan = Plan::Snapshots(SnapshotPlan { times: times.ascending().to_vec(), accumulated });
+        let runs = self.options.runs.unwrap_or(DEFAULT_RUNS);
+        let first = if self.options.precision.is_some() { runs.min(FEWEST_RUNS) } else { runs };
+        let ControlFlow::Continue((mut answer, provenance)) =
+            self.grow(&plan, first, |intervals| {
+                let answer = self.read_snapshots(intervals, asked, &times);
+                let accuracy = self.transient_accuracy(&answer);
+                ControlFlow::<Infallible, _>::Continue(Reading::new(answer, accuracy))
+            })?;
+        answer.provenance = provenance;
+        let notes = (self.catalogue.measures.iter())
+            .filter_map(|(name, measured)| self.caveat(name, measured, &answer));
+        answer.provenance.notes.extend(notes.collect::<Vec<_>>());
+        Ok(answer)
     }
 
-    pub(crate) fn times(&self) -> &[f64] {
-        self.times.ascending()
-    }
-
-    pub(crate) fn columns(&self) -> usize {
-        self.times().len() * self.width
-    }
-
-    pub(crate) fn new_sample(&self) -> Sample {
-        Sample { values: vec![0.0; self.columns()], ..Sample::default() }
-    }
-
-    pub(crate) fn watchdog(&self) -> Watchdog {
-        Watchdog::new(self.times()[self.times().len() - 1], self.options.max_firings)
-    }
-
-    /// Writes what `run` shows at the time with index `time`. Times come in order.
-    #[inline]
-    pub(crate) fn record(
-        &self,
-        run: u64,
-        time: usize,
-        state: &StateOf<S>,
-        sample: &mut Sample,
-    ) -> Result<()> {
-        let catalogue = self.subject.catalogue();
-        let (rewards, rates) =
-            sample.values[time * self.width..][..self.width].split_at_mut(catalogue.reward_count());
-        for (index, reward) in rewards.iter_mut().enumerate() {
-            *reward = self.subject.reward(index, state)?;
-        }
-        if !rates.is_empty() {
-            // A stream of its own, so that looking at a run does not change it.
-            let mut stream = Stream::new(!self.seed ^ self.times()[time].to_bits(), run);
-            self.subject.firing_rates(state, &mut stream, rates)?;
-        }
-        if catalogue.has_distribution {
-            sample.bins.truncate(time);
-            sample.bins.push(((time, self.subject.category(state)?), 1.0));
-        }
-        Ok(())
-    }
-
-    /// Simulates one run into `sample`.
-    pub(crate) fn replicate(
-        &self,
-        process: &mut S::Process,
-        run: u64,
-        work: &Work<'_>,
-        sample: &mut Sample,
-    ) -> Result<()> {
-        let pulse = |_| work.pulse(run);
-        let mut running =
-            Run::start(process, Stream::new(self.seed, run), self.watchdog(), &pulse)?;
-        for (index, &time) in self.times().iter().enumerate() {
-            running.advance_to(time)?;
-            self.record(run, index, running.process.state(), sample)?;
-        }
-        sample.firings = running.firings;
-        Ok(())
-    }
-
-    /// Does a thread's share of the runs, one after the other.
-    pub(crate) fn work(&self, work: &mut Work<'_>) {
-        let (mut process, mut sample) = (self.subject.process(), self.new_sample());
-        while let Some(run) = work.next_run() {
-            let outcome = self.replicate(&mut process, run, work, &mut sample);
-            work.finish(run, outcome.map(|()| &sample));
-        }
-    }
-
-    /// The answer, from runs that `worker` does on each thread.
-    pub(crate) fn estimate(&self, worker: impl Fn(&mut Work<'_>) + Sync) -> Result<Transient> {
-        let catalogue = self.subject.catalogue();
-        let pairs: Vec<_> = (0..self.times().len())
-            .flat_map(|time| catalogue.pairs(|v| self.column(time, v)))
-            .collect();
-        let mut summary = Summary::default();
-        simulate(
-            0..self.options.runs.unwrap_or(DEFAULT_RUNS),
-            &mut summary,
-            &pairs,
-            &self.options.monitor,
-            worker,
-        )?;
-        let moments = summary.total(&pairs);
-        let mut simulation = Simulation::default();
-        (simulation.seed, simulation.sampler) = (self.seed, catalogue.sampler);
-        (simulation.runs, simulation.firings) = (moments.runs, moments.firings);
-        Ok(self.answer(&Intervals::new(&moments, &pairs), simulation.into()))
-    }
-
-    fn column(&self, time: usize, variable: Variable) -> usize {
-        let catalogue = self.subject.catalogue();
-        time * self.width
-            + match variable {
-                Variable::Throughput(group) => {
-                    catalogue.reward_count()
-                        + catalogue.throughputs_used.partition_point(|&used| used < group)
+    fn read_snapshots(&self, intervals: &Intervals<'_>, asked: &[f64], times: &Times) -> Transient {
+        let (catalogue, accumulated) = (self.catalogue, self.options.accumulated);
+        let quantity = |measured: &Measured, index: usize| {
+            let time = times.ascending()[index];
+            let column = |variable| catalogue.snapshot_column(index, variable);
+            match measured {
+                &Measured::Reward(k) => {
+                    match (catalogue.conditions[k], column(Variable::Mean(k))) {
+                        (true, column) if accumulated => intervals.share(column, time),
+                        (true, column) => intervals.proportion(column),
+                        (false, column) => intervals.mean(column),
+                    }
                 }
-                Variable::Mean(reward) => reward,
-                _ => 0,
+                Measured::Derived(formula) => {
+                    let mut quantity = intervals.derived(formula, column);
+                    if accumulated && is_affine(formula) {
+                        // The constant term is integrated too.
+                        quantity.mean += (time - 1.0) * formula.evaluate(&|_| 0.0);
+                    }
+                    quantity
+                }
+                _ => Quantity::new(f64::NAN),
             }
-    }
-
-    fn answer(&self, intervals: &Intervals<'_>, provenance: Provenance) -> Transient {
-        let catalogue = self.subject.catalogue();
-        let quantity = |measured: &Measured, time: usize| match measured {
-            &Measured::Reward(k) if catalogue.conditions[k] => {
-                intervals.proportion(time * self.width + k)
-            }
-            &Measured::Reward(k) => intervals.mean(time * self.width + k),
-            Measured::Derived(formula) => {
-                intervals.derived(formula, |variable| self.column(time, variable))
-            }
-            _ => Quantity::new(f64::NAN),
         };
         let series = |measured: &Measured| {
-            self.times.positions().iter().map(|&t| quantity(measured, t)).collect::<Series>()
+            times.positions().iter().map(|&t| quantity(measured, t)).collect::<Series>()
         };
         let mut answer = Transient::default();
-        answer.provenance = provenance;
-        answer.times = self.asked.to_vec();
+        (answer.times, answer.accumulated) = (asked.to_vec(), accumulated);
         answer.places = (0..)
             .zip(&catalogue.places)
             .map(|(k, name)| (name.clone(), series(&Measured::Reward(k))))
             .collect();
-        answer.measures = catalogue
-            .measures
-            .iter()
+        answer.measures = (catalogue.measures.iter())
             .map(|(name, measured)| (name.clone(), series(measured)))
             .collect();
-        answer.distribution =
-            catalogue.has_distribution.then(|| intervals.histograms(self.times.positions()));
-        for (name, series) in &answer.measures {
-            if let Some(index) = series.mean.iter().position(|mean| mean.is_nan()) {
-                answer.provenance.notes.push(format!(
-                    "the measure `{name}` is undefined at time {}",
-                    self.asked[index]
-                ));
-            }
-        }
+        let whole = |&t: &usize| (t, if accumulated { times.ascending()[t] } else { 1.0 });
+        answer.distribution = catalogue
+            .has_distribution
+            .then(|| intervals.histograms(times.positions().iter().map(whole)));
         answer
     }
+
+    fn transient_accuracy(&self, answer: &Transient) -> Accuracy {
+        let mut accuracy = Accuracy::default();
+        for (name, measured) in &self.catalogue.measures {
+            if !self.unrated(measured).is_empty() {
+                continue;
+            }
+            for (index, &time) in answer.times.iter().enumerate() {
+                let quantity = answer.measures[name].at(index);
+                let varies = quantity.sd.or(quantity.half_width).is_some_and(|sd| sd > 0.0);
+                if time > 0.0 || varies {
+                    accuracy.require(name, &quantity);
+                }
+            }
+        }
+        if answer.measures.is_empty() {
+            for (name, series) in &answer.places {
+                (0..answer.times.len()).for_each(|t| accuracy.require_place(name, &series.at(t)));
+            }
+        }
+        accuracy
+    }
+
+    /// The events whose rate at an instant a measure needs, though it has no estimator.
+    fn unrated(&self, measured: &Measured) -> Vec<&str> {
+        let Measured::Derived(formula) = measured else { return Vec::new() };
+        let name = |variable| match variable {
+            Variable::Throughput(group)
+                if !self.options.accumulated && self.catalogue.unrated.contains(&group) =>
+            {
+                Some(self.catalogue.events[group].as_str())
+            }
+            _ => None,
+        };
+        formula.variables().into_iter().filter_map(name).collect()
+    }
+
+    fn caveat(&self, name: &str, measured: &Measured, answer: &Transient) -> Option<String> {
+        let unrated = self.unrated(measured);
+        if !unrated.is_empty() {
+            return Some(format!(
+                "the measure `{name}` has no value: the throughput of {} at an instant cannot be \
+                 estimated, as it depends on delays that are not exponential; --accumulated counts \
+                 the firings up to each time",
+                list_names(&unrated)
+            ));
+        }
+        if answer.accumulated && matches!(measured, Measured::Derived(f) if !is_affine(f)) {
+            return Some(format!(
+                "the measure `{name}` is not linear, so it is not integrated: it is its formula \
+                 applied to the integrals of its means and the counts of its firings"
+            ));
+        }
+        let index = answer.measures[name].mean.iter().position(|mean| mean.is_nan())?;
+        Some(format!("the measure `{name}` is undefined at time {}", answer.times[index]))
+    }
+}
+
+/// Whether the formula is a constant plus multiples of its variables.
+fn is_affine(formula: &Formula) -> bool {
+    fn degree(formula: &Formula) -> u32 {
+        match formula {
+            Formula::Constant(_) => 0,
+            Formula::Variable(_) => 1,
+            Formula::Unary(Unary::Negate, inner) => degree(inner),
+            Formula::Chain(first, rest) => {
+                rest.iter().fold(degree(first), |left, (operator, right)| {
+                    match (operator, degree(right)) {
+                        (Binary::Add | Binary::Subtract, right) => left.max(right),
+                        (Binary::Multiply, right) => (left + right).min(2),
+                        (Binary::Divide, 0) => left,
+                        _ => 2,
+                    }
+                })
+            }
+            _ => 2,
+        }
+    }
+    degree(formula) <= 1
 }

@@ -39,7 +39,10 @@ impl LaneProgram {
         snapshots: &Snapshots<'_, S>,
         work: &mut Work<'_>,
     ) {
-        if work.share < FEWEST_RUNS || snapshots.columns() > MOST_COLUMNS {
+        if snapshots.is_accumulated()
+            || work.share < FEWEST_RUNS
+            || snapshots.columns() > MOST_COLUMNS
+        {
             return snapshots.work(work);
         }
         self.work_with(pulp::Arch::new(), snapshots, work);

@@ -6,8 +6,8 @@ use stochnet_core::process::Stream;
 use stochnet_core::{Model, Net, Options, Place, Sampler, Servers, Transition};
 
 use super::LaneProgram;
-use crate::engine::Program;
-use crate::estimate::Snapshots;
+use crate::engine::{Program, Simulator};
+use crate::estimate::Study;
 use crate::net_subject::NetSubject;
 
 fn random_net(seed: u64) -> Net {
@@ -58,15 +58,18 @@ fn random_net(seed: u64) -> Net {
 fn agreed_answer(net: &Net) -> String {
     let options = Options::new().runs(45).seed(5).distribution("P0").max_firings(400);
     let program = Program::compile(net, Sampler::Auto);
-    let subject = NetSubject::new(&program, &options).unwrap();
-    let snapshots = Snapshots::new(&subject, &[0.0, 0.3, 0.31, 1.0], &options).unwrap();
-    let scalar = format!("{:?}", snapshots.estimate(|work| snapshots.work(work)));
+    let subject = NetSubject::new(net, || Simulator::new(&program), &options).unwrap();
+    let times = [0.0, 0.3, 0.31, 1.0];
+    let scalar = format!("{:?}", Study::new(&subject, &options).unwrap().transient(&times));
     let lanes = LaneProgram::compile(&program).expect("the net suits the lanes");
     let mut instruction_sets = vec![pulp::Arch::Scalar, pulp::Arch::new()];
     #[cfg(target_arch = "x86_64")]
     instruction_sets.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
     for instructions in instruction_sets {
-        let vector = snapshots.estimate(|work| lanes.work_with(instructions, &snapshots, work));
+        let study = Study::with_snapshots(&subject, &options, |snapshots, work| {
+            lanes.work_with(instructions, snapshots, work);
+        });
+        let vector = study.unwrap().transient(&times);
         assert_eq!(format!("{vector:?}"), scalar, "{instructions:?}");
     }
     scalar

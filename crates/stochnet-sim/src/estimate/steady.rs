@@ -1,0 +1,242 @@
+//! Long-run time averages, by independent replications with deletion of the warm-up.
+//!
+//! The horizon doubles until the early window cannot be told from the kept one. That is tested
+//! again whenever runs are added, so the bias stays small beside the final half-width.
+
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use stochnet_core::answer::{Distribution, LikelyMarking, Provenance, Quantity, Steady};
+use stochnet_core::formula::Variable;
+use stochnet_core::rewards::Measured;
+use stochnet_core::{Error, ErrorKind, Result, list_names};
+
+use super::intervals::{Intervals, weighted_share};
+use super::plan::Plan;
+use super::settling::{ADVICE, dormant, unrest};
+use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
+use super::summary::Moments;
+use super::windows::{ALIVE, NEXT_EXPONENT, UNDEFINED, VARIANCE, WindowPlan};
+
+const PILOT_RUNS: u64 = 32;
+/// The horizon starts below any unit of time, and leaps to the first events.
+const HORIZONS: (f64, f64) = (1e-280, 1e300);
+/// Once this many firings have been discarded, the horizon doubles only three more times.
+const PATIENCE: u64 = 20_000_000;
+/// The firings in a pilot up to which the horizon grows to wake dormant transitions.
+const PROBE: u64 = 1 << 23;
+/// The firings in an answer unless the options say, and the fewest that `precision` may stop at.
+const FIRINGS: (f64, f64) = (2e7, 2e6);
+
+/// The search for a horizon.
+struct Search {
+    plan: WindowPlan,
+    discarded: u64,
+    patience: u64,
+    strikes: u32,
+    /// Whether the horizon has been stretched because every pilot run had ended.
+    stretched: bool,
+    /// The doublings granted to an undefined value.
+    excuses: u32,
+    probe: Probe,
+}
+
+/// The state of the attempt to wake dormant transitions with longer runs.
+#[derive(Clone, Copy, PartialEq)]
+enum Probe {
+    Unused,
+    /// It began at this horizon, which had settled.
+    From(f64),
+    Over,
+}
+
+impl Search {
+    /// Moves on to another plan unless the runs of this one will do. Fails when it gives up.
+    fn review(&mut self, study: &Study<'_>, moments: &Moments) -> ControlFlow<Result<()>> {
+        let (horizon, is_pilot) = (self.plan.horizon, moments.runs == PILOT_RUNS);
+        if let Some(symptom) = unrest(study.catalogue, moments) {
+            return ControlFlow::Break(self.lengthen(moments, &symptom));
+        }
+        let (sleepers, stirring) = dormant(study.catalogue, moments);
+        if moments.tally(UNDEFINED) > 0 {
+            self.excuses += 1;
+            self.plan.strict = self.excuses > 2;
+            self.plan.horizon *= 2.0;
+        } else if moments.tally(ALIVE) == 0 && is_pilot && !self.stretched {
+            // It costs nothing, and spares a new start when a later run lasts longer.
+            (self.stretched, self.plan.horizon) = (true, (64.0 * horizon).min(HORIZONS.1));
+        } else if sleepers.is_empty() || !is_pilot || self.probe == Probe::Over {
+            return ControlFlow::Continue(());
+        } else if moments.firings < PROBE.min(self.plan.most_events.saturating_mul(4))
+            && moments.firings / moments.tally(ALIVE).max(1) < study.options.max_firings / 8
+        {
+            if self.probe == Probe::Unused {
+                self.probe = Probe::From(horizon);
+            }
+            self.plan.horizon *= 2.0;
+        } else {
+            match std::mem::replace(&mut self.probe, Probe::Over) {
+                // Longer runs showed nothing new, so they are not worth their cost.
+                Probe::From(settled) if !stirring => self.plan.horizon = settled,
+                _ => return ControlFlow::Continue(()),
+            }
+        }
+        ControlFlow::Break(Ok(()))
+    }
+
+    fn lengthen(&mut self, moments: &Moments, symptom: &str) -> Result<()> {
+        self.discarded = self.discarded.saturating_add(moments.firings);
+        self.strikes += u32::from(self.discarded > self.patience);
+        let horizon = self.plan.horizon;
+        if self.strikes > 3 || horizon >= HORIZONS.1 {
+            let message = format!("the model has not settled by time {horizon:.3e}; {symptom}");
+            return Err(Error::from(ErrorKind::NoConvergence(message)).with_help(ADVICE));
+        }
+        if self.probe != Probe::Over {
+            self.probe = Probe::Unused;
+        }
+        let next_event =
+            f64::from_bits(((moments.columns[NEXT_EXPONENT].mean + 1023.0) as u64) << 52);
+        self.plan.horizon = (2.0 * horizon).max(next_event).min(HORIZONS.1);
+        Ok(())
+    }
+}
+
+impl Study<'_> {
+    pub(crate) fn steady(&self) -> Result<Steady> {
+        let mut search = self.search();
+        loop {
+            let plan = search.plan;
+            let outcome = self.grow(&Plan::Windows(plan), PILOT_RUNS, |intervals| {
+                search.review(self, intervals.moments)?;
+                ControlFlow::Continue(self.read_windows(intervals, &plan))
+            })?;
+            let (answer, provenance) = match (outcome, self.options.runs) {
+                (ControlFlow::Break(verdict), _) => {
+                    verdict?;
+                    continue;
+                }
+                (_, Some(runs @ ..PILOT_RUNS)) => {
+                    let ControlFlow::Continue(fewer) =
+                        self.grow(&Plan::Windows(plan), runs, |intervals| {
+                            ControlFlow::<Infallible, _>::Continue(
+                                self.read_windows(intervals, &plan),
+                            )
+                        })?;
+                    fewer
+                }
+                (ControlFlow::Continue(found), _) => found,
+            };
+            return Ok(conclude(answer, provenance, plan.horizon));
+        }
+    }
+
+    fn search(&self) -> Search {
+        let places = self.catalogue.marking_names.len();
+        let listed = self.options.top > 0 && places > 0;
+        let patience = PATIENCE.max(self.catalogue.size.saturating_mul(4 * PILOT_RUNS));
+        let plan = WindowPlan {
+            horizon: self.options.until.unwrap_or(0.0).clamp(HORIZONS.0, HORIZONS.1),
+            // Whoever names a horizon is willing to wait for it.
+            most_events: if self.options.until.is_some() { u64::MAX } else { patience },
+            marking_runs: if listed { DEFAULT_RUNS.min((1 << 17) / places as u64) } else { 0 },
+            strict: false,
+        };
+        let probe = Probe::Unused;
+        Search { plan, discarded: 0, patience, strikes: 0, stretched: false, excuses: 0, probe }
+    }
+
+    fn read_windows(&self, intervals: &Intervals<'_>, plan: &WindowPlan) -> Reading<Steady> {
+        let (catalogue, moments) = (self.catalogue, intervals.moments);
+        let quantity = |measured: &Measured| match measured {
+            &Measured::Reward(k) => {
+                let column = catalogue.window_column(Variable::Mean(k));
+                let between = moments.columns[column].squares / moments.runs as f64;
+                let sd = (between + moments.columns[column + VARIANCE].mean).sqrt();
+                match catalogue.conditions[k] {
+                    true => intervals.share(column, 1.0).with_sd(sd),
+                    false => intervals.mean(column).with_sd(sd),
+                }
+            }
+            Measured::Derived(formula) => {
+                intervals.derived(formula, |v| catalogue.window_column(v))
+            }
+            _ => Quantity::new(f64::NAN),
+        };
+        let (mut answer, mut accuracy) = (Steady::default(), Accuracy::default());
+        for (k, name) in catalogue.places.iter().enumerate() {
+            let place = quantity(&Measured::Reward(k));
+            if catalogue.measures.is_empty() {
+                accuracy.require_place(name, &place);
+            }
+            answer.places.insert(name.clone(), place);
+        }
+        for (group, name) in catalogue.events.iter().enumerate() {
+            let mut rate = intervals.mean(catalogue.window_column(Variable::Throughput(group)));
+            rate.sd = None;
+            answer.throughput.insert(name.clone(), rate);
+        }
+        for (name, measured) in &catalogue.measures {
+            let measure = quantity(measured);
+            accuracy.require(name, &measure);
+            if measure.mean.is_nan() {
+                answer.provenance.notes.push(format!("the measure `{name}` is undefined"));
+            }
+            answer.measures.insert(name.clone(), measure);
+        }
+        answer.distribution = catalogue.has_distribution.then(|| only_histogram(intervals));
+        answer.top = self.likeliest(moments, moments.runs.min(plan.marking_runs));
+        let (sleepers, _) = dormant(catalogue, moments);
+        if !sleepers.is_empty() {
+            answer.provenance.notes.push(format!(
+                "enabled, but never or hardly ever fired: {}. If the long run hinges on such a \
+                 firing, these numbers describe only the time before it; --until sets a longer horizon",
+                list_names(&sleepers)
+            ));
+        }
+        let cost = (moments.firings as f64 / moments.runs as f64).max(1.0);
+        let runs_for = |firings: f64, most: u64| match (firings / cost) as u64 {
+            runs if runs >= most => most,
+            // Or the count would creep up as the cost of a run becomes better known.
+            runs if runs < moments.runs + moments.runs / 4 => moments.runs,
+            runs => runs,
+        };
+        let (usual_runs, fewest_runs) =
+            (runs_for(FIRINGS.0, DEFAULT_RUNS), runs_for(FIRINGS.1, FEWEST_RUNS));
+        Reading { answer, accuracy, usual_runs, fewest_runs }
+    }
+
+    fn likeliest(&self, moments: &Moments, runs: u64) -> Vec<LikelyMarking> {
+        let mut seen: Vec<_> = moments.markings.iter().collect();
+        seen.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let list = |(marking, sum, squares): &(Box<[u64]>, f64, f64)| {
+            let mut likely = LikelyMarking::default();
+            let names = self.catalogue.marking_names.iter().cloned();
+            likely.marking = names.zip(marking.iter().copied()).collect();
+            let (probability, half_width) = weighted_share(*sum, *squares, runs as f64);
+            (likely.probability, likely.half_width) = (probability, Some(half_width));
+            likely
+        };
+        seen.into_iter().take(self.options.top).map(list).collect()
+    }
+}
+
+fn only_histogram(intervals: &Intervals<'_>) -> Distribution {
+    let rows = intervals.histograms([(0, 1.0)].into_iter());
+    let mut distribution = Distribution::default();
+    distribution.values = rows.values;
+    distribution.probability = rows.probability.concat();
+    distribution.half_width = rows.half_width.map(|rows| rows.concat());
+    distribution
+}
+
+fn conclude(mut answer: Steady, mut provenance: Provenance, horizon: f64) -> Steady {
+    provenance.notes.append(&mut answer.provenance.notes);
+    // Where every run has ended, no window was used.
+    let goes_on = answer.throughput.values().any(|rate| rate.mean > 0.0);
+    if let Some(simulation) = provenance.simulation.as_mut().filter(|_| goes_on) {
+        (simulation.warm_up, simulation.horizon) = (Some(horizon / 4.0), Some(horizon));
+    }
+    answer.provenance = provenance;
+    answer
+}
