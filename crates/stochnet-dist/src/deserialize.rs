@@ -86,11 +86,26 @@ impl fmt::Display for Failure {
 
 impl std::error::Error for Failure {}
 
+thread_local! {
+    /// Type erasure passes an error on as its text alone, by which `custom` finds it here again.
+    static LATEST: RefCell<Option<Error>> = const { RefCell::new(None) };
+}
+
+impl Failure {
+    fn new(error: Error) -> Self {
+        LATEST.set(Some(error.clone()));
+        Self(error)
+    }
+}
+
 impl de::Error for Failure {
     fn custom<T: fmt::Display>(message: T) -> Self {
         let message = message.to_string();
+        if let Some(error) = LATEST.take().filter(|error| error.to_string() == message) {
+            return Self::new(error);
+        }
         // typetag has no other way to report a name registered twice.
-        Self(match message.strip_prefix("non-unique tag").and(message.split('"').nth(1)) {
+        Self::new(match message.strip_prefix("non-unique tag").and(message.split('"').nth(1)) {
             Some(name) => {
                 let message = format!("more than one delay type is named `{name}`");
                 Error::new(ErrorKind::DuplicateType, message)
@@ -114,28 +129,33 @@ impl de::Error for Failure {
             other if other.contains("FiringDistribution") => "a delay",
             other => other,
         };
-        Self(Error::new(ErrorKind::Shape, format!("expected {expected}, but found {found}")))
+        Self::new(Error::new(ErrorKind::Shape, format!("expected {expected}, but found {found}")))
     }
 
     fn invalid_length(length: usize, expected: &dyn de::Expected) -> Self {
-        Self(Error::new(ErrorKind::Shape, format!("expected {expected}, but found {length} items")))
+        Self::new(Error::new(
+            ErrorKind::Shape,
+            format!("expected {expected}, but found {length} items"),
+        ))
     }
 
     fn unknown_variant(name: &str, known: &'static [&'static str]) -> Self {
         let error = Error::new(ErrorKind::UnknownType, format!("unknown delay type `{name}`"));
-        Self(error.within("type").suggesting(name, known))
+        Self::new(error.within("type").suggesting(name, known))
     }
 
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        Self(unknown_field(name, known))
+        Self::new(unknown_field(name, known))
     }
 
     fn missing_field(name: &'static str) -> Self {
-        Self(Error::new(ErrorKind::MissingField, format!("missing field `{name}`")).within(name))
+        Self::new(
+            Error::new(ErrorKind::MissingField, format!("missing field `{name}`")).within(name),
+        )
     }
 
     fn duplicate_field(name: &'static str) -> Self {
-        Self(Error::new(ErrorKind::Shape, format!("`{name}` is given twice")).within(name))
+        Self::new(Error::new(ErrorKind::Shape, format!("`{name}` is given twice")).within(name))
     }
 }
 
