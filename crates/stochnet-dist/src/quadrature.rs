@@ -113,7 +113,7 @@ pub fn expectation_between<D: FiringDistribution + ?Sized>(
     let mut pieces = panels(cuts);
     pieces.retain(|&(low, _)| !in_jump(low));
 
-    let (earliest, latest) = (from.max(0.0), to.min(f64::MAX).max(0.0));
+    let (earliest, latest) = (from.max(0.0), to.clamp(0.0, f64::MAX));
     let mut integrand =
         |h: f64| f(law.inverse_cumulative_hazard(start + h).clamp(earliest, latest)) * (-h).exp();
     let body = adapt(&mut integrand, &pieces, relative_tolerance, discrete / survival)?;
