@@ -34,7 +34,7 @@ struct Search {
     discarded: u64,
     patience: u64,
     strikes: u32,
-    /// Whether the horizon has been stretched because every pilot run had ended.
+    /// Whether the horizon has been stretched beyond the first that passed.
     stretched: bool,
     /// The doublings granted to an undefined value.
     excuses: u32,
@@ -62,9 +62,11 @@ impl Search {
             self.excuses += 1;
             self.plan.strict = self.excuses > 2;
             self.plan.horizon *= 2.0;
-        } else if moments.tally(ALIVE) == 0 && is_pilot && !self.stretched {
-            // It costs nothing, and spares a new start when a later run lasts longer.
-            (self.stretched, self.plan.horizon) = (true, (64.0 * horizon).min(HORIZONS.1));
+        } else if is_pilot && !self.stretched {
+            // The first pilot to pass tends to be a calm one, whose interval would be too narrow.
+            // Where all have ended more is free, and spares a new start when a later run lasts longer.
+            let factor = if moments.tally(ALIVE) == 0 { 64.0 } else { 2.0 };
+            (self.stretched, self.plan.horizon) = (true, (factor * horizon).min(HORIZONS.1));
         } else if sleepers.is_empty() || !is_pilot || self.probe == Probe::Over {
             return ControlFlow::Continue(());
         } else if moments.firings < PROBE.min(self.plan.most_events.saturating_mul(4))
@@ -135,6 +137,7 @@ impl Study<'_> {
         let places = self.catalogue.marking_names.len();
         let listed = self.options.top > 0 && places > 0;
         let patience = PATIENCE.max(self.catalogue.size.saturating_mul(4 * PILOT_RUNS));
+        let patience = patience.min(self.options.max_firings);
         let plan = WindowPlan {
             horizon: self.options.until.unwrap_or(0.0).clamp(HORIZONS.0, HORIZONS.1),
             // Whoever names a horizon is willing to wait for it.

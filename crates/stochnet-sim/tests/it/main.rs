@@ -1,7 +1,11 @@
 //! The simulator as a user of this crate alone sees it.
 
 mod clocks;
+mod coverage;
+mod estimates;
 mod gauntlet;
+mod kernels;
+mod long_run;
 mod markov;
 mod reference;
 mod runaways;
