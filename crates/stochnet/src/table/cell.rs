@@ -29,16 +29,18 @@ pub enum Cell {
 impl Cell {
     /// A number with a relative error.
     pub fn relative(value: f64, error: f64) -> Self {
-        Self::estimate(value, (1e-9 - error.log10()).floor())
+        Self::estimate(value, (1e-9 - error.log10()).floor(), MAX_DIGITS)
     }
 
     /// A number that is shown as far as the second digit of `half_width`.
     pub fn within(value: f64, half_width: f64) -> Self {
-        Self::estimate(value, value.abs().log10().floor() - half_width.log10().floor() + 2.0)
+        // Cutting digits that the interval needs could put the truth outside what is printed.
+        let most = if half_width > 0.0 { f64::DIGITS as i32 + 2 } else { MAX_DIGITS };
+        Self::estimate(value, value.abs().log10().floor() - half_width.log10().floor() + 2.0, most)
     }
 
-    fn estimate(value: f64, digits: f64) -> Self {
-        Self::Estimate { value, digits: (digits as i32).clamp(1, MAX_DIGITS) as u8 }
+    fn estimate(value: f64, digits: f64, most: i32) -> Self {
+        Self::Estimate { value, digits: (digits as i32).clamp(1, most) as u8 }
     }
 
     /// Whether it is a number of any kind.
@@ -102,7 +104,7 @@ fn rounded(value: f64, digits: usize) -> String {
     if (near - value).abs() <= 1e-14 * value.abs() {
         // Nothing was cut off, so trailing zeros would say nothing.
         shortest(near)
-    } else if (-5..10).contains(&exponent) {
+    } else if (-5..MAX_DIGITS.max(digits as i32)).contains(&exponent) {
         format!("{near:.*}", (digits as i32 - 1 - exponent).max(0) as usize)
     } else {
         scientific
