@@ -7,7 +7,14 @@ use crate::{Chain, Error};
 
 /// The most states or edges that 32-bit indices hold, with room for a sentinel.
 pub(crate) const LIMIT: usize = u32::MAX as usize - 2;
+/// How far a row may be from its proper sum, relatively: files often keep six digits.
+pub(crate) const SLACK: f64 = 1e-5;
 const CACHE_BITS: u32 = 10;
+
+/// Whether a sum of so many probabilities differs from 1 by no more than their rounding.
+pub(crate) fn is_one(sum: f64, terms: usize) -> bool {
+    (sum - 1.0).abs() <= (terms + 2) as f64 * f64::EPSILON
+}
 
 /// Collects the rows of a [`Chain`], in the order of their states.
 #[derive(Clone, Debug)]
@@ -21,9 +28,19 @@ pub struct ChainBuilder {
 }
 
 impl ChainBuilder {
-    /// A chain with no rows yet.
+    /// A continuous-time chain with no rows yet.
     pub fn new() -> Self {
         Self { cache: vec![(0, 0); 1 << CACHE_BITS], ..Self::with_rates(Rates::Byte(Vec::new())) }
+    }
+
+    /// A discrete-time chain with no rows yet. Its rows are the probabilities of one step.
+    ///
+    /// A self-loop is kept as [`Chain::stay`], and so is whatever a row lacks of 1 beyond rounding.
+    /// A row that exceeds 1 by up to 1e-5 is scaled down; more is a fault.
+    pub fn discrete() -> Self {
+        let mut builder = Self::new();
+        builder.chain.stays = Some(Vec::new());
+        builder
     }
 
     /// For a chain too small to repay a table of rates.
@@ -32,13 +49,14 @@ impl ChainBuilder {
     }
 
     fn with_rates(rates: Rates) -> Self {
-        let chain = Chain { starts: vec![0], columns: Vec::new(), rates, table: Vec::new() };
+        let chain =
+            Chain { starts: vec![0], columns: Vec::new(), rates, table: Vec::new(), stays: None };
         Self { chain, codes: HashMap::new(), cache: Vec::new(), row: Vec::new(), error: None }
     }
 
     /// Adds the next state's successors and rates, in any order. Successors need not have rows
-    /// yet. Duplicates are summed; self-loops and zeros are dropped. A fault is kept for
-    /// [`finish`](Self::finish).
+    /// yet. Duplicates are summed; zeros are dropped, and so are self-loops in continuous time.
+    /// A fault is kept for [`finish`](Self::finish).
     pub fn push_row(&mut self, edges: &[(u32, f64)]) {
         let state = self.chain.states();
         if state >= LIMIT || self.chain.edges() + edges.len() > LIMIT {
@@ -47,20 +65,38 @@ impl ChainBuilder {
         }
         let mut row = std::mem::take(&mut self.row);
         row.clear();
-        let mut exit_rate = 0.0;
+        let (mut exit_rate, mut stay) = (0.0, 0.0);
         for &(column, rate) in edges {
             if !(0.0..=f64::MAX).contains(&rate) {
-                self.error.get_or_insert(Error::InvalidRate {
-                    row: state,
-                    column: column as usize,
-                    rate,
+                let column = column as usize;
+                self.error.get_or_insert(if self.chain.is_discrete() {
+                    Error::InvalidProbability { row: state, column, probability: rate }
+                } else {
+                    Error::InvalidRate { row: state, column, rate }
                 });
-            } else if rate > 0.0 && column as usize != state {
+            } else if column as usize == state {
+                stay += rate;
+            } else if rate > 0.0 {
                 exit_rate += rate;
                 row.push((column, rate));
             }
         }
-        if exit_rate > f64::MAX / 2.0 {
+        if let Some(stays) = &mut self.chain.stays {
+            let sum = exit_rate + stay;
+            if sum > 1.0 + SLACK {
+                self.error.get_or_insert(Error::RowSum { row: state, sum });
+            } else if row.is_empty() {
+                stay = 1.0;
+            } else if is_one(sum, edges.len()) {
+                stay = stay.min(1.0);
+            } else if sum < 1.0 {
+                stay = 1.0 - exit_rate;
+            } else {
+                stay /= sum;
+                row.iter_mut().for_each(|edge| edge.1 /= sum);
+            }
+            stays.push(stay);
+        } else if exit_rate > f64::MAX / 2.0 {
             self.error.get_or_insert(Error::RateOverflow { row: state });
         }
         row.sort_unstable_by_key(|edge| edge.0);
@@ -80,7 +116,8 @@ impl ChainBuilder {
     /// The finished chain.
     ///
     /// # Errors
-    /// If there are no rows, a rate was negative or not finite, or a successor never got a row.
+    /// If there are no rows, a rate was negative or not finite, a row of probabilities summed to
+    /// more than 1, or a successor never got a row.
     pub fn finish(self) -> Result<Chain, Error> {
         let Self { mut chain, error, .. } = self;
         if let Some(error) = error {

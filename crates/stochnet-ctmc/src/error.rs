@@ -9,7 +9,7 @@ use crate::Solver;
 pub enum Error {
     #[error("the chain has no states; give it at least one row")]
     Empty,
-    #[error("a generator is square, but this matrix has {rows} rows and {columns} columns")]
+    #[error("a chain's matrix is square, but this matrix has {rows} rows and {columns} columns")]
     NotSquare { rows: usize, columns: usize },
     #[error(
         "the rate in row {row}, column {column} is {rate}; rates must be finite and not negative"
@@ -22,6 +22,15 @@ pub enum Error {
     InvalidDiagonal { row: usize, diagonal: f64, exit_rate: f64 },
     #[error("the rates in row {row} sum to more than a float can hold; use a smaller unit of time")]
     RateOverflow { row: usize },
+    #[error(
+        "the probability in row {row}, column {column} is {probability}; it must lie between 0 and 1"
+    )]
+    InvalidProbability { row: usize, column: usize, probability: f64 },
+    #[error(
+        "the probabilities in row {row} sum to {sum}; each row of a transition matrix sums to 1 \
+         (is the matrix transposed?)"
+    )]
+    RowSum { row: usize, sum: f64 },
     #[error(
         "row {row} leads to state {column}, but there are only {states} rows; add the missing ones"
     )]
@@ -55,6 +64,37 @@ pub enum Error {
          more than the tolerance of {tolerance:.1e}; try a looser tolerance"
     )]
     ToleranceTooTight { error: f64, tolerance: f64 },
+    #[error("time number {index} is {time}; times must be finite, not negative, and ascending")]
+    InvalidTime { index: usize, time: f64 },
+    #[error("a discrete-time chain cannot take {time} steps; give a whole number")]
+    FractionalSteps { time: f64 },
+    #[error(
+        "no method reaches a tolerance of {tolerance:.1e} in reasonable time: the chain has {states} \
+         states, and its fastest rate times the last time is {steps:.1e}; try an earlier time, \
+         a looser tolerance, a smaller model, or the long run"
+    )]
+    TooStiff { states: usize, steps: f64, tolerance: f64 },
+    #[error("state {state} has no role, or one that does not fit its row or its use")]
+    InvalidRole { state: usize },
+    #[error(
+        "the clock that runs in state {state} does so for an infinite mean time; \
+         give its delay a finite mean"
+    )]
+    InfiniteHolding { state: usize },
+    #[error("from state {state}, delays of zero follow one another for ever; make one positive")]
+    TimelessCycle { state: usize },
+    #[error(
+        "the clock that runs in state {state} spans too many moves among {states} states; \
+         make the model smaller or less stiff"
+    )]
+    ClockTooCostly { state: usize, states: usize },
+    #[error(
+        "integrating over the delays reached a relative error of {error:.1e}, \
+         not the {tolerance:.1e} needed; try a looser tolerance"
+    )]
+    ClockNotConverged { error: f64, tolerance: f64 },
+    #[error("arrival is so rare that its mean time is beyond the range of a float")]
+    ArrivalOutOfRange,
     #[error("the solver was interrupted")]
     Interrupted,
 }
