@@ -21,7 +21,9 @@ mod iteration;
 mod long_run;
 mod number;
 mod options;
+pub mod regenerative;
 mod stationary;
+mod transient;
 
 pub use accuracy::{Accuracy, ErrorKind, Solver};
 pub use builder::ChainBuilder;
@@ -30,3 +32,4 @@ pub use error::Error;
 pub use long_run::{LongRun, long_run};
 pub use options::{Options, Progress};
 pub use sprs;
+pub use transient::{TransientAccuracy, TransientMethod, transient, transient_vectors};

@@ -60,7 +60,7 @@ pub fn long_run(
 }
 
 /// The sum of a valid initial distribution.
-fn check_initial(initial: &[(usize, f64)], states: usize) -> Result<f64, Error> {
+pub(crate) fn check_initial(initial: &[(usize, f64)], states: usize) -> Result<f64, Error> {
     const SLACK: f64 = 1e-6;
     for &(state, probability) in initial {
         if state >= states || !(0.0..=1.0 + SLACK).contains(&probability) {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use crate::{Error, Solver};
+use crate::{Error, Solver, TransientMethod};
 
 /// Where a solver has got to.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +25,7 @@ type Callback<'a> = &'a (dyn Fn(&Progress) -> ControlFlow<()> + Sync);
 pub struct Options<'a> {
     pub(crate) tolerance: f64,
     pub(crate) solver: Option<Solver>,
+    pub(crate) transient_method: Option<TransientMethod>,
     pub(crate) guess: Option<&'a [f64]>,
     progress: Option<Callback<'a>>,
 }
@@ -32,7 +33,7 @@ pub struct Options<'a> {
 impl<'a> Options<'a> {
     /// A tolerance of 1e-9, and a method chosen to suit the chain.
     pub fn new() -> Self {
-        Self { tolerance: 1e-9, solver: None, guess: None, progress: None }
+        Self { tolerance: 1e-9, solver: None, transient_method: None, guess: None, progress: None }
     }
 
     /// The largest relative error to accept in any probability.
@@ -43,6 +44,11 @@ impl<'a> Options<'a> {
     /// Uses this method alone. Its answer is still checked.
     pub fn solver(self, solver: Solver) -> Self {
         Self { solver: Some(solver), ..self }
+    }
+
+    /// Uses this method alone for distributions at given times. Its answer is still checked.
+    pub fn transient_method(self, method: TransientMethod) -> Self {
+        Self { transient_method: Some(method), ..self }
     }
 
     /// Starts iterative methods from these probabilities, one per state.

@@ -1,0 +1,225 @@
+//! Uniformisation (Jensen): the steps of a discrete chain, mixed with Poisson weights.
+//!
+//! Nothing is subtracted, so each rounding adds to a relative error, and whatever is left out adds
+//! to an absolute one. Both survive later steps unchanged, since those are positive and keep mass.
+
+use super::poisson::Weights;
+use super::walk::{TooFast, Walk};
+use super::{NEGLIGIBLE, Question, Sink, TransientAccuracy, TransientMethod, add_scaled};
+use crate::accuracy::ROUNDOFF;
+use crate::{Error, ErrorKind, LongRun, long_run};
+
+/// The roundings of a step with compensated sums.
+const STEP_ROUNDINGS: f64 = 4.5;
+/// Keeps the fastest state from alternating with its neighbours for ever.
+const HEADROOM: f64 = 1.02;
+/// No pass gets this far, so later times can only be answered by the long run.
+const UNREACHABLE: f64 = 1e9;
+
+/// The most steps whose rounding stays within `tolerance`.
+pub(super) fn most_steps(tolerance: f64) -> f64 {
+    (0.8 * tolerance / ((STEP_ROUNDINGS + 1.0) * ROUNDOFF)).min(UNREACHABLE / 2.0)
+}
+
+/// Answers the times that `sink` still lacks, or gives up after visiting `budget` edges.
+pub(super) fn solve(question: &Question, budget: f64, sink: &mut Sink) -> Result<(), Error> {
+    let chain = question.chain;
+    let n = chain.states();
+    let mut entering = vec![0_u32; n];
+    chain.columns.iter().for_each(|&j| entering[j as usize] += 1);
+    let plain = f64::from(entering.into_iter().max().unwrap_or(0)) + 4.0;
+    let steps = HEADROOM * question.steps() + 100.0 * question.times.len() as f64;
+    let compensated = steps * plain * ROUNDOFF > question.options.tolerance / 4.0;
+    let mut pass = Pass {
+        question,
+        budget,
+        compensated,
+        step_error: ROUNDOFF * if compensated { STEP_ROUNDINGS } else { plain },
+        time: 0.0,
+        now: question.initial.clone(),
+        integral: vec![0.0; if question.accumulated { n } else { 0 }],
+        accuracy: TransientAccuracy::exact(TransientMethod::Uniformisation),
+        limit: None,
+    };
+    let occupied = (0..n).filter(|&i| question.initial[i] > 0.0);
+    let mut needed = occupied.map(|i| chain.exit_rate(i)).fold(0.0, f64::max);
+    // States that the mass never reaches should not set the pace, so the rate grows on demand.
+    loop {
+        let rate = match 4.0 * needed {
+            _ if chain.is_discrete() => 1.0,
+            ample if ample > 0.0 && 4.0 * ample < question.rate => ample,
+            _ => (HEADROOM * question.rate).min(f64::MAX),
+        };
+        match pass.run(rate, sink)? {
+            Some(TooFast(exit_rate)) if rate < question.rate => needed = exit_rate,
+            Some(_) => return Err(question.too_stiff()),
+            None => return Ok(()),
+        }
+    }
+}
+
+struct Pass<'a> {
+    question: &'a Question<'a>,
+    budget: f64,
+    compensated: bool,
+    step_error: f64,
+    /// The last time answered, with its distribution, integral and accuracy.
+    time: f64,
+    now: Vec<f64>,
+    integral: Vec<f64>,
+    accuracy: TransientAccuracy,
+    /// The long run, once it has been asked for.
+    limit: Option<Option<LongRun>>,
+}
+
+/// A time whose sums are being gathered.
+struct Target {
+    time: f64,
+    weights: Weights,
+    distribution: Vec<f64>,
+    /// In steps, from the start of the group.
+    integral: Vec<f64>,
+}
+
+impl Pass<'_> {
+    fn run(&mut self, rate: f64, sink: &mut Sink) -> Result<Option<TooFast>, Error> {
+        let Question { chain, times, accumulated, options, .. } = *self.question;
+        let n = chain.states();
+        let floor = NEGLIGIBLE / n as f64;
+        let mut walk = Walk::new(chain, rate, floor, self.compensated);
+        // Times in a group share their steps, and each holds a vector or two.
+        let group = ((1 << 23) / n).clamp(2, 32);
+        while sink.done < times.len() {
+            let mut targets: Vec<Target> =
+                times[sink.done..].iter().take(group).map(|&t| self.target(t, rate)).collect();
+            let (start, before) = (self.time, self.integral.clone());
+            let mut visits = vec![0.0; before.len()];
+            let mut open = 0;
+            let mut earlier = Vec::new();
+            let mut check = 64;
+            let base = self.accuracy;
+            walk.start(&self.now);
+            for step in 0.. {
+                let mut accuracy = base;
+                accuracy.iterations += step;
+                accuracy.relative += step as f64 * self.step_error;
+                accuracy.absolute += (step + 2) as f64 * NEGLIGIBLE;
+                for target in &mut targets[open..] {
+                    let Some((exactly, more)) = target.weights.at(step) else { continue };
+                    if step == target.weights.first {
+                        target.distribution = vec![0.0; n];
+                        target.integral.clone_from(&visits);
+                    }
+                    walk.add_to(&mut target.distribution, exactly);
+                    if accumulated {
+                        walk.add_to(&mut target.integral, more);
+                    }
+                }
+                if accumulated {
+                    accuracy.relative += step as f64 * ROUNDOFF;
+                }
+                while let Some(target) = targets.get_mut(open).filter(|t| t.weights.last() <= step)
+                {
+                    self.accuracy = accuracy;
+                    self.accuracy.relative += target.weights.roundings() * ROUNDOFF;
+                    self.time = target.time;
+                    self.now = std::mem::take(&mut target.distribution);
+                    self.integral.copy_from_slice(&before);
+                    add_scaled(&mut self.integral, 1.0 / rate, &target.integral);
+                    sink.give(if accumulated { &self.integral } else { &self.now }, self.accuracy)?;
+                    open += 1;
+                }
+                let Some(next) = targets.get(open) else { break };
+                if step >= check && step <= next.weights.first {
+                    check += 64.max(step / 16);
+                    let ahead = rate * (self.question.horizon() - start) - step as f64;
+                    if ahead > 4000.0 && self.has_settled(&walk.mass, &earlier, &mut accuracy)? {
+                        let mut so_far = before;
+                        add_scaled(&mut so_far, 1.0 / rate, &visits);
+                        self.finish(start + step as f64 / rate, &so_far, accuracy, sink)?;
+                        return Ok(None);
+                    }
+                    earlier.clone_from(&walk.mass);
+                }
+                if accuracy.relative > options.tolerance || walk.work > self.budget {
+                    return Err(self.question.too_stiff());
+                }
+                if step % 16 == 0 {
+                    self.question.report(accuracy.iterations)?;
+                }
+                if accumulated {
+                    walk.add_to(&mut visits, 1.0);
+                }
+                if let Err(fast) = walk.step() {
+                    self.budget -= walk.work;
+                    return Ok(Some(fast));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn target(&self, time: f64, rate: f64) -> Target {
+        let mean = rate * (time - self.time);
+        let weights = if self.question.chain.is_discrete() || mean > UNREACHABLE {
+            Weights::certain(mean.min(UNREACHABLE) as usize)
+        } else {
+            Weights::poisson(mean, NEGLIGIBLE)
+        };
+        Target { time, weights, distribution: Vec::new(), integral: Vec::new() }
+    }
+
+    /// Whether `mass` is so near the long run that it stays there; if so, adds the distance to
+    /// `accuracy`. Standing still only decides when the long run is worth computing.
+    fn has_settled(
+        &mut self,
+        mass: &[f64],
+        earlier: &[f64],
+        accuracy: &mut TransientAccuracy,
+    ) -> Result<bool, Error> {
+        let Question { chain, options, .. } = *self.question;
+        let moved = || mass.iter().zip(earlier).map(|(p, q)| (p - q).abs()).sum::<f64>();
+        if self.limit.is_none() && !earlier.is_empty() && moved() < options.tolerance {
+            let initial = self.question.initial.iter().copied().enumerate();
+            let initial: Vec<_> = initial.filter(|entry| entry.1 > 0.0).collect();
+            self.limit =
+                match long_run(chain, &initial, &options.tolerance(options.tolerance / 8.0)) {
+                    Err(Error::Interrupted) => return Err(Error::Interrupted),
+                    answer => Some(answer.ok()),
+                };
+        }
+        let Some(Some(limit)) = &self.limit else { return Ok(false) };
+        let near = options.tolerance / 4.0;
+        let excess = |(p, q): (&f64, &f64)| ((p - q).abs() - near * q).max(0.0);
+        let absolute: f64 = mass.iter().zip(&limit.probabilities).map(excess).sum();
+        let relative = accuracy.relative + 1.01 * near + 2.0 * limit.accuracy.error;
+        let settled = absolute <= 1e-31 && relative <= options.tolerance;
+        if settled {
+            accuracy.relative = relative;
+            accuracy.absolute += absolute + NEGLIGIBLE;
+            accuracy.kind = ErrorKind::max(accuracy.kind, limit.accuracy.kind);
+        }
+        Ok(settled)
+    }
+
+    /// Answers every remaining time from the long run, which holds from `since` on.
+    fn finish(
+        &mut self,
+        since: f64,
+        so_far: &[f64],
+        accuracy: TransientAccuracy,
+        sink: &mut Sink,
+    ) -> Result<(), Error> {
+        let Some(Some(limit)) = &self.limit else { return Err(self.question.too_stiff()) };
+        for &time in &self.question.times[sink.done..] {
+            if self.question.accumulated {
+                self.integral.copy_from_slice(so_far);
+                add_scaled(&mut self.integral, time - since, &limit.probabilities);
+                sink.give(&self.integral, accuracy)?;
+            } else {
+                sink.give(&limit.probabilities, accuracy)?;
+            }
+        }
+        Ok(())
+    }
+}
