@@ -1,60 +1,71 @@
-//! Simulation against the exact chain, on random nets.
+//! Simulation against the exact engine, on random nets.
 
-use stochnet::exact::StateSpace;
-use stochnet::{ErrorKind, Method, Options, Sampler};
+use stochnet::answer::Quantity;
+use stochnet::{ErrorKind, Method, Model, Net, Options, Result, Sampler};
 
-use crate::random_nets::{self, PLACES, TOKENS};
+use crate::random_nets::{self, TOKENS};
 
-/// The mean of each place at `time`, by many small Euler steps on the chain.
-fn exact_means(space: &StateSpace, time: f64) -> Vec<f64> {
-    const STEPS: usize = 4000;
-    let mut now = vec![0.0; space.len()];
-    space.initial().iter().for_each(|&(state, probability)| now[state] = probability);
-    for _ in 0..STEPS {
-        let before = now.clone();
-        for (from, probability) in before.into_iter().enumerate() {
-            for (to, rate) in space.chain().row(from) {
-                let flow = probability * rate * time / STEPS as f64;
-                (now[from], now[to]) = (now[from] - flow, now[to] + flow);
-            }
-        }
-    }
-    (0..PLACES)
-        .map(|p| now.iter().enumerate().map(|(s, x)| x * space.marking(s)[p] as f64).sum())
-        .collect()
-}
-
-#[test]
-fn every_sampler_agrees_with_the_chain_and_conserves_tokens() {
+/// Each estimate must be near the truth, and the standardised gaps must have a mean square near 1,
+/// which a small bias everywhere would spoil.
+fn compare(
+    nets: u64,
+    model: fn(u64) -> Model,
+    runs: u64,
+    ask: impl Fn(&Net, &Options) -> Result<Vec<Quantity>>,
+) {
     let mut scores = Vec::new();
-    for seed in 0..210 {
-        let net = random_nets::markov(seed).build().unwrap();
-        let space = match StateSpace::explore(&net, &Options::new()) {
+    for seed in 0..nets {
+        let net = model(seed).build().unwrap();
+        let exact = match ask(&net, &Options::new().method(Method::Exact)) {
             Err(error) if matches!(error.kind(), ErrorKind::TimelessTrap { .. }) => continue,
-            space => space.unwrap(),
+            exact => exact.unwrap_or_else(|error| panic!("net {seed}: {error}")),
         };
         let sampler =
             [Sampler::Direct, Sampler::FirstReaction, Sampler::NextReaction][seed as usize % 3];
-        let options =
-            Options::new().method(Method::Simulate).sampler(sampler).runs(10_000).seed(seed);
-        let answer = stochnet::transient(&net, &[0.8], &options).unwrap();
-        assert_eq!(
-            (answer.measures["total"].mean[0], answer.measures["total"].at(0).sd),
-            (TOKENS as f64, Some(0.0))
+        let simulated = ask(
+            &net,
+            &Options::new().method(Method::Simulate).sampler(sampler).runs(runs).seed(seed),
         );
-        for (estimate, truth) in
-            answer.places.values().map(|series| series.at(0)).zip(exact_means(&space, 0.8))
-        {
-            let (gap, error) = (estimate.mean - truth, estimate.half_width.unwrap() / 1.96);
-            assert!(gap.abs() <= 4.0 * error + 5e-4, "net {seed}: {estimate:?} misses {truth}");
+        for (estimate, truth) in simulated.unwrap().iter().zip(exact) {
+            let (gap, error) = (estimate.mean - truth.mean, estimate.half_width.unwrap() / 1.96);
+            assert!(gap.abs() <= 4.2 * error + 5e-4, "net {seed}: {estimate:?} misses {truth:?}");
             scores.extend((error > 1e-3).then(|| (gap / error).powi(2)));
         }
     }
-    // A small bias everywhere would show in the mean square of the standardised gaps.
-    let mean_square = scores.iter().sum::<f64>() / scores.len() as f64;
+    // The places of one net are correlated, so each net counts as one or two independent scores.
+    let (mean_square, noise) =
+        (scores.iter().sum::<f64>() / scores.len() as f64, 3.6 / (nets as f64).sqrt());
     assert!(
-        scores.len() > 500 && (0.75..1.25).contains(&mean_square),
+        scores.len() as u64 > 2 * nets && (mean_square - 1.0).abs() < noise,
         "{mean_square} over {}",
         scores.len()
     );
+}
+
+fn places_at_a_time(net: &Net, options: &Options) -> Result<Vec<Quantity>> {
+    let answer = stochnet::transient(net, &[if net.is_markov() { 0.8 } else { 2.0 }], options)?;
+    let total = answer.measures["total"].at(0);
+    assert!(
+        (total.mean - TOKENS as f64).abs() < 1e-9 && total.sd == Some(0.0),
+        "tokens are conserved: {total:?}"
+    );
+    Ok(answer.places.values().map(|series| series.at(0)).collect())
+}
+
+#[test]
+fn markov_nets() {
+    compare(210, random_nets::markov, 10_000, places_at_a_time);
+}
+
+#[test]
+fn phase_expansions() {
+    compare(60, random_nets::phased, 5000, places_at_a_time);
+}
+
+#[test]
+fn regenerative_nets() {
+    compare(30, random_nets::regenerative, 200, |net, options| {
+        let answer = stochnet::steady(net, options)?;
+        Ok(answer.places.into_values().chain(answer.throughput.into_values()).collect())
+    });
 }

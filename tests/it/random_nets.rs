@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use stochnet::process::Stream;
-use stochnet::{Model, Place, Servers, Transition};
+use stochnet::{Delay, Memory, Model, Place, Servers, Timing, Transition};
 
 pub(crate) const PLACES: usize = 5;
 pub(crate) const TOKENS: u64 = 4;
@@ -41,4 +41,42 @@ pub(crate) fn markov(seed: u64) -> Model {
         });
     }
     model.measure("total", (0..PLACES).map(|p| format!("P{p}")).collect::<Vec<_>>().join(" + "))
+}
+
+/// The same net with phase-type delays on several servers, under each policy that phases can follow.
+pub(crate) fn phased(seed: u64) -> Model {
+    let (mut model, mut random) = (markov(seed), Stream::new(seed, 1));
+    for transition in
+        model.transitions.iter_mut().filter(|t| matches!(t.timing, Timing::Rate(_))).take(3)
+    {
+        let delay = match random.random_range(0..2) {
+            0 => Delay::new("erlang").with("phases", 3).with("rate", 4),
+            _ => Delay::new("phase_type")
+                .with_list("initial", [0.7, 0.3])
+                .with_matrix("generator", [[-6.0, 1.0], [0.0, -0.5]]),
+        };
+        transition.timing = Timing::Delay(delay);
+        transition.servers = Some(random.random_range(1..4).into());
+        transition.memory =
+            [Memory::Enabling, Memory::Age, Memory::Resample][random.random_range(0..3)];
+    }
+    model
+}
+
+/// The same net with one general clock, and one of phase type beside it.
+pub(crate) fn regenerative(seed: u64) -> Model {
+    let (mut model, mut random) = (markov(seed), Stream::new(seed, 2));
+    let general =
+        [Delay::deterministic(0.6), Delay::new("weibull").with("shape", 0.7).with("scale", 0.5)];
+    let delays = [
+        general[random.random_range(0..2)].clone(),
+        Delay::new("erlang").with("phases", 2).with("rate", 3),
+    ];
+    for (transition, delay) in
+        model.transitions.iter_mut().filter(|t| matches!(t.timing, Timing::Rate(_))).zip(delays)
+    {
+        (transition.timing, transition.servers) = (Timing::Delay(delay), None);
+        transition.memory = [Memory::Enabling, Memory::Resample][random.random_range(0..2)];
+    }
+    model
 }

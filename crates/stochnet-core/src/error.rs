@@ -77,6 +77,14 @@ pub enum ErrorKind {
         /// The places whose counts were still rising.
         growing: Vec<String>,
     },
+    /// A net whose answer keeps changing as more markings are let in.
+    #[error("{message}")]
+    Unsettled {
+        /// The places that keep growing.
+        places: Vec<String>,
+        /// How far they were followed, and what was seen.
+        message: String,
+    },
     /// A place that would hold more than [`MAX_TOKENS`](crate::MAX_TOKENS).
     #[error("firing `{transition}` would put more than 2^53 tokens on `{place}`")]
     Overflow {

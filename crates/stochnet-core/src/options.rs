@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Expr, Monitor, Result};
+use crate::{Error, Expr, Memo, Monitor, Result};
 
 /// Gives an enum its spelling on the command line and in JSON.
 macro_rules! spelled {
@@ -92,6 +92,16 @@ pub enum Target {
     Condition(Expr),
 }
 
+impl Target {
+    /// The condition in terms of the places of `net`, or `None` for [`Target::Dead`].
+    pub fn condition(&self, net: &crate::Net) -> Result<Option<crate::formula::Formula>> {
+        match self {
+            Self::Dead => Ok(None),
+            Self::Condition(condition) => net.formula(condition, "--target").map(Some),
+        }
+    }
+}
+
 impl From<&str> for Target {
     fn from(text: &str) -> Self {
         if text.trim() == "dead" { Self::Dead } else { Self::Condition(text.into()) }
@@ -142,6 +152,8 @@ pub struct Options {
     pub threads: Option<usize>,
     /// Hears of progress, and may stop the work.
     pub monitor: Monitor,
+    /// What earlier questions left for this one to reuse.
+    pub memo: Memo,
 }
 
 impl Default for Options {
@@ -161,6 +173,7 @@ impl Default for Options {
             max_firings: 10_000_000_000,
             threads: None,
             monitor: Monitor::default(),
+            memo: Memo::default(),
         }
     }
 }
@@ -195,6 +208,7 @@ impl Options {
         max_firings: u64,
         threads: usize,
         monitor: Monitor,
+        memo: Memo,
     }
 
     /// Sets [`distribution`](field@Self::distribution).

@@ -109,6 +109,18 @@ impl Net {
         .with_help("say what it is in such markings with if(condition, value, 0)")
     }
 
+    /// Whether the condition of a [`Target`](crate::Target) holds in `marking`.
+    #[inline]
+    pub fn holds(&self, condition: &Formula, marking: &[u64]) -> Result<bool> {
+        let value = condition.value(marking);
+        if !value.is_nan() {
+            return Ok(value != 0.0);
+        }
+        let (subject, marking) = ("--target".to_owned(), Some(self.describe(marking)));
+        Err(Error::from(ErrorKind::BadValue { subject, value, expected: "true or false", marking })
+            .with_help("say what it is in such markings with if(condition, value, 0)"))
+    }
+
     /// The value in `marking` of the expression whose distribution was asked for.
     #[inline]
     pub fn whole_value(&self, formula: &Formula, marking: &[u64]) -> Result<i64> {

@@ -9,9 +9,10 @@ use stochnet_ctmc::ChainBuilder;
 use crate::StateSpace;
 use crate::markings::{Markings, Piece};
 use crate::memory::Memory;
-use crate::moves::{Kind, Scratch};
+use crate::moves::{Halt, Kind, Scratch};
 use crate::rows::{Edge, Rows, VANISHING};
 use crate::solve::chain_error;
+use crate::trail::{Skeleton, Tracing, Trail};
 use crate::vanishing::{Fault, Graph, RAREST};
 
 /// Numbers have 31 bits, and a batch may overshoot.
@@ -34,13 +35,33 @@ struct Explorer<'s, 'o> {
     memory: Memory,
 }
 
+/// Follows the graph in the options' memo if the system still has it, and otherwise searches.
 pub(crate) fn explore<'s>(
     system: &'s dyn TransitionSystem,
+    halt: Option<Halt<'s>>,
     options: &Options,
     memory: Memory,
 ) -> Result<StateSpace<'s>> {
     options.validate()?;
-    let (markings, start) = Markings::new(system)?;
+    if let Some(skeleton) =
+        options.memo.take::<Skeleton>().filter(|s| s.initial == system.initial_state())
+    {
+        match weigh(Markings::following(system, halt, skeleton), options, memory.clone()) {
+            Ok(space) => return Ok(StateSpace { reused: true, ..space }),
+            Err(error) if *error.kind() == ErrorKind::Interrupted => return Err(error),
+            Err(_) => {}
+        }
+    }
+    let tracing =
+        if options.memo.is_active() { Tracing::Recording(Trail::default()) } else { Tracing::Off };
+    weigh(Markings::new(system, halt, tracing)?, options, memory)
+}
+
+fn weigh<'s>(
+    (markings, start): (Markings<'s>, u32),
+    options: &Options,
+    memory: Memory,
+) -> Result<StateSpace<'s>> {
     let mut explorer = Explorer {
         markings,
         graph: Graph::default(),
@@ -81,9 +102,21 @@ pub(crate) fn explore<'s>(
     }
     let Explorer { mut markings, graph, builder, .. } = explorer;
     markings.tangible.seal();
+    if let Some(skeleton) = markings.skeleton(start) {
+        options.memo.keep(|| skeleton);
+    }
     let chain = builder.finish().map_err(|error| chain_error(error, &markings))?;
     let starts_vanishing = start == VANISHING;
-    Ok(StateSpace { markings, graph, chain, initial, starts_vanishing, dead, underflow })
+    Ok(StateSpace {
+        markings,
+        graph,
+        chain,
+        initial,
+        starts_vanishing,
+        dead,
+        underflow,
+        reused: false,
+    })
 }
 
 impl Explorer<'_, '_> {
@@ -126,12 +159,20 @@ impl Explorer<'_, '_> {
     fn poll(&self, extra: usize) -> Result<()> {
         let Markings { tangible, vanishing, .. } = &self.markings;
         let found = self.markings.len();
-        self.options.monitor.report("exploring", found as u64, None)?;
+        let (stage, trail) = match &self.markings.tracing {
+            Tracing::Off => ("exploring", 0),
+            Tracing::Recording(trail) => ("exploring", trail.bytes()),
+            Tracing::Following(trail) => ("updating rates", trail.bytes()),
+        };
+        self.options.monitor.report(stage, found as u64, None)?;
         // Widening copies the markings, in the room that the solver will use later.
         let stores = tangible.bytes() + vanishing.bytes();
         let solver = self.builder.bytes() + SOLVER_BYTES * tangible.len();
         let graph = self.graph.bytes() + 4 * self.pending.bytes();
-        if self.memory.holds(stores + self.builder.bytes() + graph + solver.max(stores) + extra) {
+        if self
+            .memory
+            .holds(stores + self.builder.bytes() + graph + solver.max(stores) + trail + extra)
+        {
             return Ok(());
         }
         let gigabytes = self.memory.bytes() as f64 / 1e9;
@@ -198,7 +239,7 @@ mod tests {
         const BYTES: usize = 20 << 20;
         for grow in [Transition::exponential("t", "-> Q", 1), Transition::immediate("t", "-> Q")] {
             let net = Model::new("").place("P", 1).place("Q", 0).transition(grow).build().unwrap();
-            let error = explore(&net, &Options::new(), Memory::of(BYTES)).unwrap_err();
+            let error = explore(&net, None, &Options::new(), Memory::of(BYTES)).unwrap_err();
             let ErrorKind::StateLimit { limit, growing } = error.kind() else { panic!("{error}") };
             assert_eq!(growing, &["Q"]);
             assert!((BYTES / 200..BYTES / 50).contains(limit), "{limit}");

@@ -1,7 +1,7 @@
 //! Exact analysis of stochastic Petri nets through their reachability graph.
 //!
-//! [`states`] and [`steady`] answer questions about a net. [`StateSpace`] gives the markings and
-//! the Markov chain of a net, or of any other [`TransitionSystem`].
+//! [`states`], [`steady`], [`transient`] and [`passage`] answer questions about a net.
+//! [`StateSpace`] gives the markings and the Markov chain of a net, or of any other [`TransitionSystem`].
 //!
 //! ```
 //! use stochnet_core::{Model, Options, Transition};
@@ -17,7 +17,10 @@
 //! # Ok::<(), stochnet_core::Error>(())
 //! ```
 
+mod answers;
+mod blocking;
 mod blocks;
+mod expansion;
 mod explore;
 mod kernel;
 mod layout;
@@ -27,15 +30,19 @@ mod measures;
 mod memory;
 mod moves;
 mod questions;
+mod regenerative;
 mod rows;
 mod solve;
+mod solved;
 mod space;
 mod store;
 mod throughput;
+mod trail;
+mod truncation;
 mod vanishing;
 mod witness;
 
-pub use questions::{states, steady};
+pub use questions::{Analysis, obstacles, passage, states, steady, transient};
 pub use space::StateSpace;
 pub use stochnet_core::system::TransitionSystem;
 pub use stochnet_ctmc::{Chain, LongRun, sprs};

@@ -10,9 +10,10 @@ use stochnet_core::Result;
 use stochnet_core::system::TransitionSystem;
 
 use crate::layout::Layout;
-use crate::moves::{Kind, Moves, Scratch, Stop};
-use crate::rows::{Rows, VANISHING, normalise};
+use crate::moves::{Halt, Kind, Moves, Scratch, Stop, inconsistent};
+use crate::rows::{Rows, VANISHING, normalise, vanishing};
 use crate::store::{Store, hash};
+use crate::trail::{Skeleton, Tracing, Trail};
 
 /// The pieces in a batch.
 const PIECES: usize = 32;
@@ -21,6 +22,7 @@ pub(crate) struct Markings<'s> {
     pub(crate) moves: Moves<'s>,
     pub(crate) tangible: Store,
     pub(crate) vanishing: Store,
+    pub(crate) tracing: Tracing,
 }
 
 /// One thread's share of a batch.
@@ -38,16 +40,58 @@ pub(crate) struct Piece {
 
 impl<'s> Markings<'s> {
     /// The initial marking alone, and its number as a target.
-    pub(crate) fn new(system: &'s dyn TransitionSystem) -> Result<(Self, u32)> {
+    pub(crate) fn new(
+        system: &'s dyn TransitionSystem,
+        halt: Option<Halt<'s>>,
+        tracing: Tracing,
+    ) -> Result<(Self, u32)> {
         let initial = system.initial_state();
         let layout = Layout::new(&initial);
         let mut packed = vec![0; layout.words];
         assert!(layout.pack(&initial, &mut packed), "the layout was made for this marking");
         let (tangible, vanishing) = (Store::new(layout.words), Store::new(layout.words));
-        let mut markings = Self { moves: Moves::new(system, layout), tangible, vanishing };
+        let mut markings =
+            Self { moves: Moves::new(system, halt, layout), tangible, vanishing, tracing };
         let kind = markings.moves.kind(&packed, &mut Scratch::default())?;
         let target = markings.insert(kind, &packed, hash(&packed));
         Ok((markings, target))
+    }
+
+    /// The markings of an earlier exploration, whose moves are to be checked and not looked up.
+    pub(crate) fn following(
+        system: &'s dyn TransitionSystem,
+        halt: Option<Halt<'s>>,
+        skeleton: Skeleton,
+    ) -> (Self, u32) {
+        let Skeleton { start, layout, tangible, vanishing, trail, .. } = skeleton;
+        (
+            Self {
+                moves: Moves::new(system, halt, layout),
+                tangible,
+                vanishing,
+                tracing: Tracing::Following(trail),
+            },
+            start,
+        )
+    }
+
+    /// What a later exploration needs in order to follow this one, if that was asked for.
+    pub(crate) fn skeleton(&mut self, start: u32) -> Option<Skeleton> {
+        let (Tracing::Recording(trail) | Tracing::Following(trail)) =
+            std::mem::replace(&mut self.tracing, Tracing::Off)
+        else {
+            return None;
+        };
+        let (layout, tangible, vanishing) =
+            (self.moves.layout.clone(), self.tangible.clone(), self.vanishing.clone());
+        Some(Skeleton {
+            initial: self.moves.system.initial_state(),
+            start,
+            layout,
+            tangible,
+            vanishing,
+            trail,
+        })
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -97,6 +141,9 @@ impl<'s> Markings<'s> {
                 piece.rows.edges[edge].0 = self.insert(kind, packed, piece.hashes[edge]);
             }
             rows.append(&piece.rows);
+            if let Tracing::Recording(trail) = &mut self.tracing {
+                trail.record(kind, &piece.rows);
+            }
         }
         Ok(())
     }
@@ -116,7 +163,7 @@ impl<'s> Markings<'s> {
         targets.clear();
         hashes.clear();
         unknown.clear();
-        for index in range {
+        for index in range.clone() {
             self.moves.for_each(
                 kind,
                 self.store(kind).get(index),
@@ -135,6 +182,9 @@ impl<'s> Markings<'s> {
                 normalise(row);
             }
         }
+        if let Tracing::Following(trail) = &self.tracing {
+            return Ok(self.follow(trail, piece, kind, range)?);
+        }
         self.tangible.warm(hashes.iter().copied());
         if self.vanishing.len() > 0 {
             self.vanishing.warm(hashes.iter().copied());
@@ -147,6 +197,35 @@ impl<'s> Markings<'s> {
             } else {
                 unknown.push((edge, self.moves.kind(packed, scratch)?));
             }
+        }
+        Ok(())
+    }
+
+    /// Numbers the targets of `piece` as `trail` has them, and fails if any is another marking.
+    fn follow(
+        &self,
+        trail: &Trail,
+        piece: &mut Piece,
+        kind: Kind,
+        range: Range<usize>,
+    ) -> Result<()> {
+        for (row, index) in range.clone().enumerate() {
+            if piece.rows.row(row).len() != trail.row(kind, index).len()
+                || self.moves.kind(self.store(kind).get(index), &mut piece.scratch)? != kind
+            {
+                return Err(inconsistent());
+            }
+        }
+        let listed =
+            piece.rows.edges.iter_mut().zip(piece.targets.chunks_exact(self.moves.layout.words));
+        for ((edge, packed), &target) in listed.zip(range.flat_map(|index| trail.row(kind, index)))
+        {
+            let recorded = vanishing(target)
+                .map_or_else(|| self.tangible.get(target as usize), |v| self.vanishing.get(v));
+            if !packed.iter().eq(recorded) {
+                return Err(inconsistent());
+            }
+            edge.0 = target;
         }
         Ok(())
     }
@@ -165,6 +244,6 @@ impl<'s> Markings<'s> {
         let layout = self.moves.layout.widened(&maxima);
         self.tangible.repack(&self.moves.layout, &layout);
         self.vanishing.repack(&self.moves.layout, &layout);
-        self.moves = Moves::new(self.moves.system, layout);
+        self.moves = Moves::new(self.moves.system, self.moves.halt, layout);
     }
 }

@@ -9,7 +9,7 @@ const ALWAYS_THERE: usize = 16 << 20;
 /// Assumed where the system does not say.
 const UNKNOWN: u64 = 4 << 30;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Memory(OnceLock<usize>);
 
 impl Memory {

@@ -50,15 +50,23 @@ pub(crate) struct Scratch {
     successors: Successors,
 }
 
+/// Says which tangible states are to have no moves: targets, and those beyond a truncation.
+pub(crate) type Halt<'s> = &'s (dyn Fn(&[u64]) -> Result<bool> + Sync);
+
 pub(crate) struct Moves<'s> {
     pub(crate) system: &'s dyn TransitionSystem,
     pub(crate) layout: Layout,
+    pub(crate) halt: Option<Halt<'s>>,
     kernel: Option<Kernel<'s>>,
 }
 
 impl<'s> Moves<'s> {
-    pub(crate) fn new(system: &'s dyn TransitionSystem, layout: Layout) -> Self {
-        Self { system, kernel: system.as_net().map(|net| Kernel::new(net, &layout)), layout }
+    pub(crate) fn new(
+        system: &'s dyn TransitionSystem,
+        halt: Option<Halt<'s>>,
+        layout: Layout,
+    ) -> Self {
+        Self { system, halt, kernel: system.as_net().map(|net| Kernel::new(net, &layout)), layout }
     }
 
     #[inline]
@@ -80,7 +88,13 @@ impl<'s> Moves<'s> {
         scratch: &mut Scratch,
         mut visit: impl FnMut(f64, &[(usize, u64)], &[u64]),
     ) -> Result<(), Stop> {
-        self.load(packed, scratch);
+        let marking = self.load(packed, scratch);
+        if let Some(halt) = self.halt
+            && kind == Kind::Tangible
+            && halt(marking)?
+        {
+            return Ok(());
+        }
         if let Some(kernel) = &self.kernel {
             return kernel.for_each(&self.layout, kind, packed, scratch, visit);
         }

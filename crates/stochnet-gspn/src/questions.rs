@@ -1,13 +1,19 @@
-//! The questions that can be asked of a Markov net.
+//! The questions that can be asked of a net, each put together from exploration and a solver.
 
-use stochnet_core::answer::{Quantity, Solution, States, Steady};
-use stochnet_core::{Net, Options, Result};
+use stochnet_core::answer::{Passage, States, Steady, Transient};
+use stochnet_core::system::TransitionSystem;
+use stochnet_core::values::Times;
+use stochnet_core::{ErrorKind, Net, Options, Result, Target};
 
-use crate::StateSpace;
+use crate::expansion::{Expansion, Roles};
 use crate::explore::explore;
-use crate::measures::Weighted;
 use crate::memory::Memory;
-use crate::vanishing::RAREST;
+use crate::solved::Occupancy;
+use crate::truncation::{Reach, Truncations};
+use crate::{StateSpace, answers, blocking, regenerative};
+
+/// How far [`obstacles`] looks, in counts of all states together.
+const SURVEYED: usize = 2_000_000;
 
 /// The size of the reachability graph, and the first few dead markings with a way to each.
 ///
@@ -16,7 +22,7 @@ use crate::vanishing::RAREST;
 /// # Errors
 /// As for [`StateSpace::explore`], except that general delays are no obstacle.
 pub fn states(net: &Net, options: &Options) -> Result<States> {
-    let mut states = explore(net, options, Memory::default())?.summary(options)?;
+    let mut states = explore(net, None, options, Memory::default())?.summary(options)?;
     if !net.is_markov() {
         let note = "timing is ignored: the delays may rule out some of these markings and edges";
         states.notes.push(note.to_owned());
@@ -27,47 +33,133 @@ pub fn states(net: &Net, options: &Options) -> Result<States> {
 /// The long-run time averages from the initial marking, weighted over the ways it can end.
 ///
 /// # Errors
-/// As for [`StateSpace::explore`] and [`StateSpace::long_run`], and if a measure of the marking is
-/// undefined in a marking of positive probability.
+/// If the answer cannot be had within the tolerance and the limits, or there are [`obstacles`].
 pub fn steady(net: &Net, options: &Options) -> Result<Steady> {
-    // Resolved first, so that a misspelling does not wait for the solver.
-    let wanted = options.distribution.as_ref();
-    let wanted = wanted.map(|expression| net.formula(expression, "--distribution")).transpose()?;
-    let space = StateSpace::explore(net, options)?;
-    let long_run = space.long_run(options)?;
+    expanded(net, true, |analysis| analysis.steady(options))
+}
 
-    let mut solution = Solution::default();
-    solution.states = space.len();
-    solution.solver = long_run.accuracy.solver.name().to_owned();
-    solution.iterations = long_run.accuracy.iterations as u64;
-    solution.error = long_run.accuracy.error;
-    solution.error_is_bound =
-        long_run.accuracy.kind == stochnet_ctmc::ErrorKind::Bound && !space.underflow;
-    let mut steady = Steady::default();
-    steady.provenance = solution.into();
-    if space.underflow {
-        steady.provenance.notes.push(format!(
-            "some paths through immediate transitions have a rate below {RAREST:e}; \
-             the stated error does not cover what depends on them alone"
-        ));
+/// The state at each of `times`, or with `options.accumulated` its integral from 0.
+///
+/// # Errors
+/// As for [`steady`].
+pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<Transient> {
+    expanded(net, false, |analysis| analysis.transient(times, options))
+}
+
+/// Whether and when `target` first holds, with the probability that it has by each of `times`.
+///
+/// # Errors
+/// As for [`steady`].
+pub fn passage(net: &Net, target: &Target, times: &[f64], options: &Options) -> Result<Passage> {
+    expanded(net, times.is_empty(), |analysis| analysis.passage(target, times, options))
+}
+
+/// What rules out an exact answer among the first markings of `net`. An answer at given times
+/// (`needs_curves`) takes only exponential and phase-type clocks; others take one more clock at a time.
+pub fn obstacles(net: &Net, needs_curves: bool) -> Vec<String> {
+    let options =
+        Options::new().max_states(1 + SURVEYED / (16 + net.place_count() + net.transition_count()));
+    let survey = |analysis: &Analysis<'_>| {
+        explore(analysis.system, None, &options, Memory::default()).map(drop)
+    };
+    match (!net.is_markov())
+        .then(|| expanded(net, !needs_curves, survey).err())
+        .flatten()
+        .as_ref()
+        .map(|e| e.kind())
+    {
+        Some(ErrorKind::NotApplicable { obstacles, .. }) => obstacles.clone(),
+        _ => Vec::new(),
+    }
+}
+
+fn expanded<T>(
+    net: &Net,
+    regenerative: bool,
+    ask: impl Fn(&Analysis<'_>) -> Result<T>,
+) -> Result<T> {
+    if net.is_markov() {
+        return ask(&Analysis::new(net, net));
+    }
+    Expansion::analyse(net, regenerative, |expansion| {
+        ask(&Analysis { net, system: expansion, expansion: Some(expansion) })
+    })
+}
+
+/// The same questions about a net that moves by another rule than its own, such as in discrete time.
+pub struct Analysis<'a> {
+    net: &'a Net,
+    system: &'a dyn TransitionSystem,
+    expansion: Option<&'a Expansion<'a>>,
+}
+
+/// The long run at the last point of a sweep.
+struct Guess(Vec<f64>);
+
+impl<'a> Analysis<'a> {
+    /// The states of `system` must begin with a marking of `net`, and its labels be the transitions.
+    pub fn new(net: &'a Net, system: &'a dyn TransitionSystem) -> Self {
+        Self { net, system, expansion: None }
     }
 
-    let firings = space.throughput(&long_run.probabilities, options)?;
-    let groups = net.transition_groups();
-    let throughput: Vec<f64> = groups.iter().map(|g| firings[g.members()].iter().sum()).collect();
-    let names = groups.iter().map(|group| group.name().to_owned());
-    steady.throughput = names.zip(throughput.iter().map(|&rate| Quantity::new(rate))).collect();
+    /// As [`steady`].
+    pub fn steady(&self, options: &Options) -> Result<Steady> {
+        self.truncations(Reach::LongRun, options)?.settle(|truncated, options| {
+            let roles = self.roles(&truncated.space)?;
+            let (occupancy, losses) = blocking::long_run(truncated, |space| match &roles {
+                Some(Roles { roles, laws }) => regenerative::long_run(space, roles, laws, options),
+                None => markov_long_run(space, options),
+            })?;
+            Ok((answers::steady(self.net, &truncated.space, &occupancy, options)?, losses))
+        })
+    }
 
-    let weighted = Weighted {
-        net,
-        space: &space,
-        probabilities: &long_run.probabilities,
-        monitor: &options.monitor,
-    };
-    let expectations = weighted.expectations()?;
-    steady.places = expectations.places();
-    steady.measures = expectations.measures(&throughput, &mut steady.provenance.notes);
-    steady.top = weighted.top(options.top)?;
-    steady.distribution = wanted.map(|formula| weighted.distribution(&formula)).transpose()?;
-    Ok(steady)
+    /// As [`transient`].
+    pub fn transient(&self, times: &[f64], options: &Options) -> Result<Transient> {
+        Times::new(times)?;
+        self.truncations(Reach::Horizon, options)?.settle(|truncated, options| {
+            answers::transient(self.net, &truncated.space, &truncated.beyond, times, options)
+        })
+    }
+
+    /// As [`passage`].
+    pub fn passage(&self, target: &Target, times: &[f64], options: &Options) -> Result<Passage> {
+        let condition = target.condition(self.net)?;
+        if !times.is_empty() {
+            Times::new(times)?;
+        }
+        self.truncations(Reach::Target(condition.as_ref()), options)?.settle(
+            |truncated, options| {
+                let (space, target) = (&truncated.space, truncated.space.flags(&truncated.targets));
+                let arrival = match self.roles(space)? {
+                    Some(Roles { roles, laws }) => {
+                        regenerative::passage(space, &roles, &laws, &target, options)?
+                    }
+                    None => space.arrival(&target, options)?,
+                };
+                let losses =
+                    truncated.beyond.iter().map(|&state| arrival.ends[state as usize]).collect();
+                Ok((answers::passage(space, &arrival, &target, times, options)?, losses))
+            },
+        )
+    }
+
+    /// The options are checked first, so that a misspelling does not wait for the solver.
+    fn truncations(&self, reach: Reach<'a>, options: &'a Options) -> Result<Truncations<'a>> {
+        options.validate()?;
+        options.distribution.as_ref().map(|e| self.net.formula(e, "--distribution")).transpose()?;
+        Ok(Truncations { net: self.net, system: self.system, reach, options })
+    }
+
+    fn roles(&self, space: &StateSpace<'_>) -> Result<Option<Roles>> {
+        self.expansion.map_or(Ok(None), |expansion| expansion.roles(space))
+    }
+}
+
+fn markov_long_run(space: &StateSpace<'_>, options: &Options) -> Result<Occupancy> {
+    let guess =
+        options.memo.take::<Guess>().filter(|guess| space.reused && guess.0.len() == space.len());
+    let occupancy = space.occupancy(guess.as_ref().map(|guess| guess.0.as_slice()), options)?;
+    options.memo.keep(|| Guess(occupancy.probabilities.clone()));
+    Ok(occupancy)
 }

@@ -20,10 +20,12 @@ pub struct StateSpace<'s> {
     pub(crate) chain: Chain,
     pub(crate) initial: Vec<(usize, f64)>,
     pub(crate) starts_vanishing: bool,
-    /// The markings with no move at all, not even a self-loop.
+    /// The markings with no move at all, not even a self-loop, in order. Halted ones are among them.
     pub(crate) dead: Vec<u32>,
     /// Whether some rate through vanishing markings is too small to have kept its digits.
     pub(crate) underflow: bool,
+    /// Whether these are the states of the last exploration under the same memo.
+    pub(crate) reused: bool,
 }
 
 impl<'s> StateSpace<'s> {
@@ -41,7 +43,7 @@ impl<'s> StateSpace<'s> {
                 "try `steady --method simulate`; `states` without a matrix still counts the markings",
             ));
         }
-        crate::explore::explore(system, options, Memory::default())
+        crate::explore::explore(system, None, options, Memory::default())
     }
 
     /// The number of tangible markings, which is at least 1.
@@ -73,6 +75,13 @@ impl<'s> StateSpace<'s> {
     /// the initial marking is vanishing.
     pub fn initial(&self) -> &[(usize, f64)] {
         &self.initial
+    }
+
+    /// For each state, whether it is one of `states`.
+    pub(crate) fn flags(&self, states: &[u32]) -> Vec<bool> {
+        let mut flags = vec![false; self.len()];
+        states.iter().for_each(|&state| flags[state as usize] = true);
+        flags
     }
 
     /// The counts, and the first few dead markings with a firing sequence that reaches each.

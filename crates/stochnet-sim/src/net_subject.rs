@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use stochnet_core::formula::{Binary, Formula, Unary, Variable};
 use stochnet_core::process::{Process, Stream};
-use stochnet_core::{Error, ErrorKind, Net, Options, Result, Sampler, Target, TimingKind};
+use stochnet_core::{Net, Options, Result, Sampler, Target, TimingKind};
 
 use crate::draw;
 use crate::engine::Lists;
@@ -65,11 +65,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
     }
 
     pub(crate) fn with_target(mut self, target: &Target) -> Result<Self> {
-        self.target = match target {
-            Target::Dead => None,
-            Target::Condition(condition) => Some(self.net.formula(condition, "--target")?),
-            _ => return Err(Error::invalid("the simulator does not know this kind of target")),
-        };
+        self.target = target.condition(self.net)?;
         Ok(self)
     }
 
@@ -151,13 +147,7 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
     #[inline]
     fn has_arrived(&self, process: &P) -> Result<bool> {
         let Some(condition) = &self.target else { return Ok(process.is_dead()) };
-        let value = condition.value(process.state());
-        if !value.is_nan() {
-            return Ok(value != 0.0);
-        }
-        let (subject, marking) = ("--target".to_owned(), Some(self.net.describe(process.state())));
-        Err(Error::from(ErrorKind::BadValue { subject, value, expected: "true or false", marking })
-            .with_help("say what it is in such markings with if(condition, value, 0)"))
+        self.net.holds(condition, process.state())
     }
 
     fn enabled(&self, marking: &[u64], mut visit: impl FnMut(usize)) {

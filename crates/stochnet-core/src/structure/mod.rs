@@ -27,4 +27,6 @@ pub use farkas::Semiflow;
 pub use incidence::{Change, Incidence};
 pub use listing::Listing;
 pub use relations::Relations;
-pub use report::{Class, ConservationLaw, Structure, TransitionInvariant, markov_obstacle};
+pub use report::{
+    Class, ConservationLaw, Structure, TransitionInvariant, markov_obstacle, uncovered_places,
+};

@@ -189,6 +189,11 @@ fn laws(net: &Net, invariants: &Listing<Semiflow>) -> Listing<ConservationLaw> {
     Listing { omitted: invariants.items.len() - items.len(), items, complete: invariants.complete }
 }
 
+/// The places that neither a capacity nor a known invariant bounds. No others can be unbounded.
+pub fn uncovered_places(net: &Net) -> Vec<usize> {
+    uncovered(net, &Incidence::of(net).place_invariants()).items
+}
+
 fn uncovered(net: &Net, invariants: &Listing<Semiflow>) -> Listing<usize> {
     let mut covered = vec![false; net.place_count()];
     for &(place, _) in invariants.items.iter().flat_map(|invariant| &invariant.weights) {

@@ -4,9 +4,12 @@ mod closed_forms;
 mod dense;
 mod limits;
 mod measures;
+mod phases;
 mod published;
 mod random_nets;
+mod sweeps;
 mod systems;
+mod unbounded;
 mod vanishing;
 mod widening;
 
