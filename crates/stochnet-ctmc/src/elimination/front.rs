@@ -11,7 +11,7 @@ const PANEL: usize = 32;
 const LARGE: usize = 1 << 18;
 
 /// Why an elimination stopped early.
-pub(super) enum Stop {
+pub(crate) enum Stop {
     /// A product might lose digits in this type of number.
     Range,
     Failed(Error),

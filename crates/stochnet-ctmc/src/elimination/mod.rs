@@ -3,9 +3,8 @@
 mod front;
 mod plan;
 
-use front::Stop;
-pub(crate) use plan::Budget;
-use plan::Plan;
+pub(crate) use front::Stop;
+pub(crate) use plan::{Budget, Plan, sorted_edges};
 
 use crate::accuracy::ROUNDOFF;
 use crate::number::{Number, SUM_ROUNDINGS, Wide, normalise};
@@ -45,9 +44,9 @@ pub(crate) fn solve_matrix(mut rates: Vec<Wide>, size: usize) -> Option<Vec<Wide
 fn solve(chain: &Chain, plan: &Plan, solver: Solver, options: &Options) -> Result<Solution, Error> {
     let edges = plan::sorted_edges(chain, &plan.position);
     let report = |done| options.report(solver, done, None);
-    let weights = match factor::<f64>(chain, plan, &edges, &report) {
+    let weights = match pivot_columns::<f64>(chain, plan, &edges, &report) {
         Err(Stop::Range) => {
-            factor::<Wide>(chain, plan, &edges, &report).map(|c| substitute(plan, &c))
+            pivot_columns::<Wide>(chain, plan, &edges, &report).map(|c| substitute(plan, &c))
         }
         narrow => narrow.map(|columns| substitute(plan, &columns)),
     };
@@ -59,13 +58,30 @@ fn solve(chain: &Chain, plan: &Plan, solver: Solver, options: &Options) -> Resul
 }
 
 /// For each pivot in turn, its exit rate and the rates into it from the rest of its front.
-fn factor<T: Number>(
+fn pivot_columns<T: Number>(
     chain: &Chain,
     plan: &Plan,
     edges: &[[u32; 3]],
     report: &dyn Fn(usize) -> Result<(), Error>,
 ) -> Result<Vec<T>, Stop> {
     let mut columns = Vec::new();
+    factor(chain, plan, edges, report, &mut |rates, members, pivots| {
+        keep_columns(rates, members.len(), pivots, &mut columns);
+    })?;
+    Ok(columns)
+}
+
+/// Takes an eliminated front's matrix, its members, and the number of its pivots.
+type Keep<'a, T> = &'a mut dyn FnMut(&[T], &[u32], usize);
+
+/// Eliminates the fronts in turn.
+pub(crate) fn factor<T: Number>(
+    chain: &Chain,
+    plan: &Plan,
+    edges: &[[u32; 3]],
+    report: &dyn Fn(usize) -> Result<(), Error>,
+    keep: Keep<T>,
+) -> Result<(), Stop> {
     let mut blocks: Vec<Vec<T>> = vec![Vec::new(); plan.fronts.len()];
     let mut local = vec![0; chain.states()];
     let mut edges = edges.iter().peekable();
@@ -96,14 +112,14 @@ fn factor<T: Number>(
             }
         }
         front::eliminate(&mut rates, size, pivots, &|| report(done))?;
-        keep_columns(&rates, size, pivots, &mut columns);
+        keep(&rates, &front.members, pivots);
         blocks[index].reserve_exact((size - pivots).pow(2));
         for row in rates.chunks_exact(size).skip(pivots) {
             blocks[index].extend_from_slice(&row[pivots..]);
         }
         done += pivots;
     }
-    Ok(columns)
+    Ok(())
 }
 
 fn keep_columns<T: Number>(rates: &[T], size: usize, pivots: usize, columns: &mut Vec<T>) {

@@ -30,14 +30,14 @@ impl Front {
 }
 
 /// How to eliminate every state but the last.
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// Each state's position in the order.
-    pub(super) position: Vec<u32>,
+    pub(crate) position: Vec<u32>,
     pub(super) fronts: Vec<Front>,
 }
 
 /// The edges as (from, to, index in the chain), by position, sorted by their earlier end.
-pub(super) fn sorted_edges(chain: &Chain, position: &[u32]) -> Vec<[u32; 3]> {
+pub(crate) fn sorted_edges(chain: &Chain, position: &[u32]) -> Vec<[u32; 3]> {
     let edges = || {
         (0..chain.states()).flat_map(|i| {
             chain.span(i).map(move |e| [position[i], position[chain.columns[e] as usize], e as u32])
@@ -63,8 +63,25 @@ impl Plan {
         Self { position, fronts: vec![front] }
     }
 
+    /// The plan for the same chain with one more state, which every other leads to.
+    pub(crate) fn with_sink(mut self) -> Self {
+        let sink = self.position.len() as u32;
+        self.position.push(sink);
+        let children = (0..).zip(&self.fronts).filter(|entry| entry.1.boundary() == [sink - 1]);
+        let children = children.map(|entry| entry.0).collect();
+        self.fronts.push(Front { pivots: 1, members: vec![sink - 1], children });
+        self.fronts.iter_mut().for_each(|front| front.members.push(sink));
+        self
+    }
+
+    /// The multiplications that the plan takes.
+    pub(crate) fn work(&self) -> f64 {
+        let degrees = self.fronts.iter().flat_map(|f| (1..=f.pivots).map(|k| f.members.len() - k));
+        degrees.map(|degree| (degree as f64).powi(2)).sum()
+    }
+
     /// A fill-reducing plan, or `None` as soon as it is seen to exceed the budget.
-    pub(super) fn sparse(chain: &Chain, budget: Budget) -> Option<Self> {
+    pub(crate) fn sparse(chain: &Chain, budget: Budget) -> Option<Self> {
         let n = chain.states();
         let position = minimum_degree(chain)?;
         let edges = sorted_edges(chain, &position);

@@ -1,9 +1,14 @@
 //! The distribution of a chain at given times, or its integral: checks, and the choice of method.
 
-mod poisson;
+pub(crate) mod implicit;
+mod laguerre;
+mod limit;
+pub(crate) mod poisson;
+mod resolvent;
 mod squaring;
 mod uniformisation;
 mod walk;
+mod waves;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -177,16 +182,20 @@ impl<'a> Question<'a> {
         let feasible = self.steps() <= uniformisation::most_steps(self.options.tolerance);
         let stepping = if feasible { size * self.steps() } else { f64::INFINITY };
         // Enough to see a quick chain settle, or mass keep to slow states.
-        let patience = if feasible { f64::INFINITY } else { 1e10_f64.max(2000.0 * size) };
+        let patience = if feasible { f64::INFINITY } else { 3e9_f64.max(1000.0 * size) };
         let squaring = squaring::cost(self);
         let step = |budget| move |sink: &mut Sink| uniformisation::solve(self, budget, sink);
         let square = |sink: &mut Sink| squaring::solve(self, sink);
-        let implicit = |_: &mut Sink| Err(self.too_stiff());
-        let (glance, persist) = (step(2e8), step(patience));
+        let forced = self.options.transient_method.is_some();
+        let budget =
+            implicit::UTMOST.min(if forced { f64::INFINITY } else { stepping.min(squaring) / 2.0 });
+        let implicit = |sink: &mut Sink| implicit::solve(self, budget, sink);
+        let (glance, persist) = (step(1e8), step(patience));
         let attempts: &[Attempt] = match self.options.transient_method {
             Some(TransientMethod::Uniformisation) => &[&persist],
             Some(TransientMethod::Squaring) => &[&square],
             Some(TransientMethod::Implicit) => &[&implicit],
+            None if feasible && self.steps() <= 2e4 && stepping <= squaring => &[&persist],
             None if stepping <= 1e7_f64.max(squaring).min(3e9) => &[&persist, &square, &implicit],
             None if squaring <= 2e9 => &[&square, &persist],
             None if stepping <= squaring => &[&glance, &implicit, &persist, &square],
@@ -201,6 +210,11 @@ impl<'a> Question<'a> {
             }
         }
         Err(refusal)
+    }
+
+    /// The states that the chain may start in.
+    fn occupied(&self) -> impl Iterator<Item = usize> {
+        (0..self.initial.len()).filter(|&i| self.initial[i] > 0.0)
     }
 
     fn horizon(&self) -> f64 {

@@ -1,20 +1,20 @@
 //! How many steps a uniformised chain has taken: Poisson weights, after Fox and Glynn.
 
 /// The probabilities of taking `first`, `first + 1`, ... steps.
-pub(super) struct Weights {
-    pub(super) first: usize,
-    exactly: Vec<f64>,
+pub(crate) struct Weights {
+    pub(crate) first: usize,
+    pub(crate) exactly: Vec<f64>,
     more_than: Vec<f64>,
 }
 
 impl Weights {
     /// Discrete time, where the number of steps is known.
-    pub(super) fn certain(steps: usize) -> Self {
+    pub(crate) fn certain(steps: usize) -> Self {
         Self { first: steps, exactly: vec![1.0], more_than: vec![0.0] }
     }
 
     /// Leaves out less than `neglect` of the probability, and of the mean.
-    pub(super) fn poisson(mean: f64, neglect: f64) -> Self {
+    pub(crate) fn poisson(mean: f64, neglect: f64) -> Self {
         // Both tails fall faster than a geometric series with this many terms' weight.
         let cut = neglect * mean.min(1.0) / (16.0 * (mean + 100.0));
         let mut first = mean as usize;
@@ -41,18 +41,18 @@ impl Weights {
     }
 
     /// The most steps with any weight.
-    pub(super) fn last(&self) -> usize {
+    pub(crate) fn last(&self) -> usize {
         self.first + self.exactly.len() - 1
     }
 
     /// The probabilities of exactly `steps` and of more, if `steps` has any weight.
-    pub(super) fn at(&self, steps: usize) -> Option<(f64, f64)> {
+    pub(crate) fn at(&self, steps: usize) -> Option<(f64, f64)> {
         let k = steps.checked_sub(self.first)?;
         Some((*self.exactly.get(k)?, self.more_than[k]))
     }
 
     /// The most roundings in a weight, those of the mean included.
-    pub(super) fn roundings(&self) -> f64 {
+    pub(crate) fn roundings(&self) -> f64 {
         8.0 * self.exactly.len() as f64
     }
 }

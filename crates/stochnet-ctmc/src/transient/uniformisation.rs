@@ -3,11 +3,12 @@
 //! Nothing is subtracted, so each rounding adds to a relative error, and whatever is left out adds
 //! to an absolute one. Both survive later steps unchanged, since those are positive and keep mass.
 
+use super::limit::Limit;
 use super::poisson::Weights;
 use super::walk::{TooFast, Walk};
 use super::{NEGLIGIBLE, Question, Sink, TransientAccuracy, TransientMethod, add_scaled};
 use crate::accuracy::ROUNDOFF;
-use crate::{Error, ErrorKind, LongRun, long_run};
+use crate::{Error, ErrorKind};
 
 /// The roundings of a step with compensated sums.
 const STEP_ROUNDINGS: f64 = 4.5;
@@ -41,8 +42,8 @@ pub(super) fn solve(question: &Question, budget: f64, sink: &mut Sink) -> Result
         accuracy: TransientAccuracy::exact(TransientMethod::Uniformisation),
         limit: None,
     };
-    let occupied = (0..n).filter(|&i| question.initial[i] > 0.0);
-    let mut needed = occupied.map(|i| chain.exit_rate(i)).fold(0.0, f64::max);
+
+    let mut needed = question.occupied().map(|i| chain.exit_rate(i)).fold(0.0, f64::max);
     // States that the mass never reaches should not set the pace, so the rate grows on demand.
     loop {
         let rate = match 4.0 * needed {
@@ -69,7 +70,7 @@ struct Pass<'a> {
     integral: Vec<f64>,
     accuracy: TransientAccuracy,
     /// The long run, once it has been asked for.
-    limit: Option<Option<LongRun>>,
+    limit: Option<Option<Limit>>,
 }
 
 /// A time whose sums are being gathered.
@@ -133,7 +134,7 @@ impl Pass<'_> {
                 if step >= check && step <= next.weights.first {
                     check += 64.max(step / 16);
                     let ahead = rate * (self.question.horizon() - start) - step as f64;
-                    if ahead > 4000.0 && self.has_settled(&walk.mass, &earlier, &mut accuracy)? {
+                    if ahead > 4000.0 && self.has_settled(&walk, &earlier, ahead, &mut accuracy)? {
                         let mut so_far = before;
                         add_scaled(&mut so_far, 1.0 / rate, &visits);
                         self.finish(start + step as f64 / rate, &so_far, accuracy, sink)?;
@@ -169,30 +170,31 @@ impl Pass<'_> {
         Target { time, weights, distribution: Vec::new(), integral: Vec::new() }
     }
 
-    /// Whether `mass` is so near the long run that it stays there; if so, adds the distance to
+    /// Whether the walk is so near the long run that it stays there; if so, adds the distance to
     /// `accuracy`. Standing still only decides when the long run is worth computing.
     fn has_settled(
         &mut self,
-        mass: &[f64],
+        walk: &Walk,
         earlier: &[f64],
+        ahead: f64,
         accuracy: &mut TransientAccuracy,
     ) -> Result<bool, Error> {
         let Question { chain, options, .. } = *self.question;
+        let mass = &walk.mass;
         let moved = || mass.iter().zip(earlier).map(|(p, q)| (p - q).abs()).sum::<f64>();
-        if self.limit.is_none() && !earlier.is_empty() && moved() < options.tolerance {
-            let initial = self.question.initial.iter().copied().enumerate();
-            let initial: Vec<_> = initial.filter(|entry| entry.1 > 0.0).collect();
-            self.limit =
-                match long_run(chain, &initial, &options.tolerance(options.tolerance / 8.0)) {
-                    Err(Error::Interrupted) => return Err(Error::Interrupted),
-                    answer => Some(answer.ok()),
-                };
+        // A periodic chain never stands still.
+        let may_cycle = chain.is_discrete() && ahead > 1e5 && walk.work > 1e7;
+        if self.limit.is_none()
+            && (may_cycle || (!earlier.is_empty() && moved() < options.tolerance))
+        {
+            self.limit = Some(Limit::new(self.question, options.tolerance / 10.0)?);
         }
-        let Some(Some(limit)) = &self.limit else { return Ok(false) };
-        let near = options.tolerance / 4.0;
-        let excess = |(p, q): (&f64, &f64)| ((p - q).abs() - near * q).max(0.0);
-        let absolute: f64 = mass.iter().zip(&limit.probabilities).map(excess).sum();
-        let relative = accuracy.relative + 1.01 * near + 2.0 * limit.accuracy.error;
+        let Some(Some(limit)) = &mut self.limit else { return Ok(false) };
+        // The long run's own error counts twice in a share of a cell, both now and later.
+        let near = options.tolerance / 8.0 + 2.0 * limit.accuracy.error;
+        let absolute = limit.fit(mass, near);
+        let relative =
+            accuracy.relative + 1.01 * near + 4.0 * limit.accuracy.error + 128.0 * ROUNDOFF;
         let settled = absolute <= 1e-31 && relative <= options.tolerance;
         if settled {
             accuracy.relative = relative;
@@ -204,7 +206,7 @@ impl Pass<'_> {
 
     /// Answers every remaining time from the long run, which holds from `since` on.
     fn finish(
-        &mut self,
+        &self,
         since: f64,
         so_far: &[f64],
         accuracy: TransientAccuracy,
@@ -212,13 +214,9 @@ impl Pass<'_> {
     ) -> Result<(), Error> {
         let Some(Some(limit)) = &self.limit else { return Err(self.question.too_stiff()) };
         for &time in &self.question.times[sink.done..] {
-            if self.question.accumulated {
-                self.integral.copy_from_slice(so_far);
-                add_scaled(&mut self.integral, time - since, &limit.probabilities);
-                sink.give(&self.integral, accuracy)?;
-            } else {
-                sink.give(&limit.probabilities, accuracy)?;
-            }
+            let mut answer = limit.at(since, time, self.question.accumulated);
+            add_scaled(&mut answer, 1.0, so_far);
+            sink.give(&answer, accuracy)?;
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ pub(super) struct TooFast(pub(super) f64);
 
 /// A sum, and exactly what its rounding lost (Knuth).
 #[inline(always)]
-fn two_sum(a: f64, b: f64) -> (f64, f64) {
+pub(super) fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
     let part = sum - a;
     (sum, (a - (sum - part)) + (b - part))

@@ -5,7 +5,9 @@ mod chain;
 mod closed_forms;
 mod control;
 mod models;
+mod passage;
 mod random;
+mod transient;
 
 use stochnet_ctmc::{Chain, Error, LongRun, Options, Solver, long_run};
 
