@@ -81,7 +81,7 @@ pub(crate) enum Command {
         /// Add the probability that it has held by each of these times
         #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
         times: Option<String>,
-        /// When a run stops waiting [default: a cap, which the answer states]
+        /// When a simulated run stops waiting [default: a cap, which the answer states]
         #[arg(long, value_name = "T", allow_negative_numbers = true)]
         until: Option<f64>,
         #[command(flatten)]

@@ -46,7 +46,10 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
         Command::Steady { top, common } => {
             let mut request = request(Some(Question::Steady), common)?;
             request.options.top = top.unwrap_or(request.options.top);
-            answer(&request, format, &mut out, stochnet::steady)?;
+            answer(&request, format, &mut out, |net, options| {
+                stochnet::steady(net, options)
+                    .inspect(|a| request.warn_unused(Some(a.provenance.method)))
+            })?;
         }
         Command::Transient { times, accumulated, common } => {
             let times = parse_values(times)?;
@@ -54,6 +57,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             request.options.accumulated = *accumulated;
             answer(&request, format, &mut out, |net, options| {
                 stochnet::transient(net, &times, options)
+                    .inspect(|a| request.warn_unused(Some(a.provenance.method)))
             })?;
         }
         Command::Passage { target, times, until, common } => {
@@ -62,6 +66,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             request.options.until = *until;
             answer(&request, format, &mut out, |net, options| {
                 stochnet::passage(net, target.as_str(), &times, options)
+                    .inspect(|a| request.warn_unused(Some(a.provenance.method)))
             })?;
         }
         Command::Race { times, age, common } => {

@@ -30,9 +30,18 @@ impl<'a> Request<'a> {
     pub(crate) fn warn(&self, net: &Net) {
         net.warnings().iter().for_each(|warning| console::warning(warning));
         // A method that does not apply is reported by the question itself.
-        let Ok(method) = self.question.map(|q| q.method(net, &self.options)).transpose() else {
+        let Ok(method) = self.question.map(|q| q.method(&self.options)).transpose() else {
             return;
         };
+        // With general delays, only the answer tells whether the exact method applied.
+        let open = self.options.method.is_none() && !net.is_markov();
+        if !(open && self.question.is_some_and(Question::has_two_engines)) {
+            self.warn_unused(method);
+        }
+    }
+
+    /// Warns of the options that `method` does not read.
+    pub(crate) fn warn_unused(&self, method: Option<Method>) {
         let args = self.args;
         let (exact, simulated) = (method == Some(Method::Exact), method == Some(Method::Simulate));
         let averages = matches!(self.question, Some(Question::Steady | Question::Transient));
@@ -51,6 +60,7 @@ impl<'a> Request<'a> {
             ("--seed", args.seed.is_some(), simulated),
             ("--sampler", args.sampler.is_some(), simulated),
             ("--max-firings", args.max_firings.is_some(), simulated),
+            ("--until", self.options.until.is_some(), simulated),
         ];
         let command = self.question.map_or("check", Question::name);
         let by = method.filter(|_| estimates).map(|method| format!(" with the {method} method"));

@@ -25,6 +25,9 @@ pub struct Quantity<T = f64> {
     /// The half-width of the mean's 95% confidence interval, from simulation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub half_width: Option<T>,
+    /// How far an exact mean may lie from the truth. It is a bound if [`Solution::error`] is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<T>,
 }
 
 /// A [`Quantity`] at each of several times.
@@ -33,7 +36,7 @@ pub type Series = Quantity<Vec<f64>>;
 impl Quantity {
     /// A mean alone.
     pub fn new(mean: f64) -> Self {
-        Self { mean, sd: None, half_width: None }
+        Self { mean, ..Self::default() }
     }
 
     /// Adds the standard deviation.
@@ -45,13 +48,23 @@ impl Quantity {
     pub fn with_half_width(self, half_width: f64) -> Self {
         Self { half_width: Some(half_width), ..self }
     }
+
+    /// Adds the absolute error of an exact mean.
+    pub fn with_error(self, error: f64) -> Self {
+        Self { error: Some(error), ..self }
+    }
 }
 
 impl Series {
     /// The quantity at the time with this index.
     pub fn at(&self, index: usize) -> Quantity {
         let pick = |values: &Option<Vec<f64>>| values.as_ref().map(|values| values[index]);
-        Quantity { mean: self.mean[index], sd: pick(&self.sd), half_width: pick(&self.half_width) }
+        Quantity {
+            mean: self.mean[index],
+            sd: pick(&self.sd),
+            half_width: pick(&self.half_width),
+            error: pick(&self.error),
+        }
     }
 }
 
@@ -62,6 +75,7 @@ impl FromIterator<Quantity> for Series {
             mean: quantities.iter().map(|q| q.mean).collect(),
             sd: quantities.iter().map(|q| q.sd).collect(),
             half_width: quantities.iter().map(|q| q.half_width).collect(),
+            error: quantities.iter().map(|q| q.error).collect(),
         }
     }
 }
@@ -118,10 +132,33 @@ pub struct Solution {
     pub solver: String,
     /// Its iterations, or 0 for a direct method.
     pub iterations: u64,
-    /// The error reached.
+    /// The relative error of the probabilities. Each [`Quantity`] has its own, which follows from it.
     pub error: f64,
+    /// What a probability may be off by besides, however small it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub absolute_error: Option<f64>,
     /// Whether `error` is a proven bound and not an estimate.
     pub error_is_bound: bool,
+    /// Where the markings were cut off, if they were.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub truncation: Option<Truncation>,
+}
+
+/// The finite part of an unbounded net that was solved.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Truncation {
+    /// The most tokens allowed on each place that was cut off.
+    pub limits: IndexMap<String, u64>,
+    /// The probability at or beyond those limits.
+    pub lost: f64,
+}
+
+impl Truncation {
+    /// Token limits, and the probability at or beyond them.
+    pub fn new(limits: IndexMap<String, u64>, lost: f64) -> Self {
+        Self { limits, lost }
+    }
 }
 
 /// How a simulated answer was computed.

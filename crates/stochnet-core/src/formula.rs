@@ -252,6 +252,29 @@ impl Formula {
         variables
     }
 
+    /// Whether it is a constant plus multiples of its variables.
+    pub fn is_affine(&self) -> bool {
+        fn degree(formula: &Formula) -> u32 {
+            match formula {
+                Formula::Constant(_) => 0,
+                Formula::Variable(_) => 1,
+                Formula::Unary(Unary::Negate, inner) => degree(inner),
+                Formula::Chain(first, rest) => {
+                    rest.iter().fold(degree(first), |left, (operator, right)| {
+                        match (operator, degree(right)) {
+                            (Binary::Add | Binary::Subtract, right) => left.max(right),
+                            (Binary::Multiply, right) => (left + right).min(2),
+                            (Binary::Divide, 0) => left,
+                            _ => 2,
+                        }
+                    })
+                }
+                _ => 2,
+            }
+        }
+        degree(self) <= 1
+    }
+
     /// A copy with every variable replaced.
     pub fn substitute(&self, replace: &impl Fn(Variable) -> Formula) -> Self {
         match self {

@@ -28,3 +28,8 @@ pub(crate) fn map_merge<T: Send>(
     }
     Ok(())
 }
+
+/// The relative error of a sum of `len` positive terms, each a few operations, that is taken in blocks.
+pub(crate) fn summation_error(len: usize) -> f64 {
+    (len.min(BLOCK) + len / BLOCK + 4) as f64 * f64::EPSILON / 2.0
+}

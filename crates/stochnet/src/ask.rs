@@ -8,7 +8,7 @@ use crate::{Error, ErrorKind, Method, Net, Options, Question, Result, answer};
 /// The size of the reachability graph, and its dead markings.
 #[cfg(feature = "exact")]
 pub fn states(net: &Net, options: &Options) -> Result<answer::States> {
-    ask(Question::States, net, options, |_| stochnet_gspn::states(net, options))
+    ask(Question::States, options, |_| stochnet_gspn::states(net, options))
 }
 
 /// The reachability graph itself: its tangible markings and its Markov chain.
@@ -16,34 +16,67 @@ pub fn states(net: &Net, options: &Options) -> Result<answer::States> {
 /// A net with general delays has no such chain, and is refused.
 #[cfg(feature = "exact")]
 pub fn explore<'a>(net: &'a Net, options: &Options) -> Result<stochnet_gspn::StateSpace<'a>> {
-    ask(Question::States, net, options, |_| stochnet_gspn::StateSpace::explore(net, options))
+    ask(Question::States, options, |_| stochnet_gspn::StateSpace::explore(net, options))
+}
+
+/// Asks the exact engine or the simulator, whichever this build has and `Question::method` picks.
+macro_rules! either_engine {
+    ($question:expr, $function:ident($($argument:expr),*), $options:ident) => {
+        ask($question, $options, |method| {
+            let answer = match method {
+                #[cfg(feature = "exact")]
+                Method::Exact => stochnet_gspn::$function($($argument,)* $options),
+                #[cfg(feature = "simulate")]
+                Method::Simulate => return stochnet_sim::$function($($argument,)* $options),
+                _ => {
+                    let obstacles = vec!["this build lacks it".to_owned()];
+                    return Err(ErrorKind::NotApplicable { method, obstacles }.into());
+                }
+            };
+            #[cfg(feature = "simulate")]
+            let answer = answer.or_else(|error| {
+                let note = reason_to_simulate(error, $options)?;
+                let mut answer = stochnet_sim::$function($($argument,)* $options)?;
+                answer.provenance.notes.insert(0, note);
+                Ok(answer)
+            });
+            answer
+        })
+    };
+}
+
+/// The note for an answer that is simulated because of `error`, or the error if it must stand.
+#[cfg(feature = "simulate")]
+fn reason_to_simulate(error: Error, options: &Options) -> Result<String> {
+    let ErrorKind::NotApplicable { obstacles, .. } = error.kind() else { return Err(error) };
+    if options.method.is_none() {
+        return Ok(format!("simulated, because {}", obstacles.join("; ")));
+    }
+    let help = match error.help() {
+        Some(help) if help.contains("--method simulate") => return Err(error),
+        Some(help) => format!("{help}\nor try --method simulate"),
+        None => "try --method simulate".to_owned(),
+    };
+    Err(error.with_help(help))
 }
 
 /// The long-run time averages from the initial marking, weighted over the ways it can end.
 ///
-/// By default a Markov net is solved exactly, and any other is simulated with a note that says why.
+/// By default a net is solved exactly if it can be, and else simulated with a note that says why.
 pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
-    ask(Question::Steady, net, options, |method| match method {
-        #[cfg(feature = "simulate")]
-        Method::Simulate => {
-            let mut steady = stochnet_sim::steady(net, options)?;
-            if options.method.is_none() {
-                let obstacles = Question::Steady.obstacles(Method::Exact, net).join("; ");
-                steady.provenance.notes.insert(0, format!("simulated, because {obstacles}"));
-            }
-            Ok(steady)
-        }
-        #[cfg(feature = "exact")]
-        Method::Exact => stochnet_gspn::steady(net, options),
-        _ => {
-            let obstacles = Question::Steady.obstacles(method, net);
-            Err(ErrorKind::NotApplicable { method, obstacles }.into())
-        }
-    })
+    either_engine!(Question::Steady, steady(net), options)
+}
+
+/// The state at each of `times`, or with `options.accumulated` its integral from 0.
+///
+/// The method is picked as for [`steady`].
+pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<answer::Transient> {
+    either_engine!(Question::Transient, transient(net, times), options)
 }
 
 /// Whether and when `target` first holds, with the probability that it has by each of `times`.
-#[cfg(feature = "simulate")]
+///
+/// The method is picked as for [`steady`].
 pub fn passage(
     net: &Net,
     target: impl Into<crate::Target>,
@@ -51,7 +84,7 @@ pub fn passage(
     options: &Options,
 ) -> Result<answer::Passage> {
     let target = target.into();
-    ask(Question::Passage, net, options, |_| stochnet_sim::passage(net, &target, times, options))
+    either_engine!(Question::Passage, passage(net, &target, times), options)
 }
 
 /// Who fires first from `start`, and when: a row of the core matrix, with its curves at `times`.
@@ -62,13 +95,7 @@ pub fn race(
     times: &[f64],
     options: &Options,
 ) -> Result<answer::Race> {
-    ask(Question::Race, net, options, |_| stochnet_sim::race(net, start, times, options))
-}
-
-/// The state at each of `times`, or with `options.accumulated` its integral from 0.
-#[cfg(feature = "simulate")]
-pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<answer::Transient> {
-    ask(Question::Transient, net, options, |_| stochnet_sim::transient(net, times, options))
+    ask(Question::Race, options, |_| stochnet_sim::race(net, start, times, options))
 }
 
 /// Shows `visit` the trajectories up to time `until`, in run order, and returns their seed.
@@ -89,7 +116,7 @@ pub fn simulate(
     // Trajectories have no confidence interval, so the floor of two runs is not for them.
     let mut checked = options.clone();
     checked.runs = None;
-    ask(Question::Simulate, net, &checked, |_| {
+    ask(Question::Simulate, &checked, |_| {
         let trajectories = stochnet_sim::Trajectories::new(net, until, every, options)?;
         let seed = trajectories.seed();
         trajectories.for_each(visit)?;
@@ -99,12 +126,11 @@ pub fn simulate(
 
 fn ask<T: Send>(
     question: Question,
-    net: &Net,
     options: &Options,
     engine: impl FnOnce(Method) -> Result<T> + Send,
 ) -> Result<T> {
     options.validate()?;
-    let method = question.method(net, options)?;
+    let method = question.method(options)?;
     let Some(threads) = options.threads else {
         return engine(method);
     };

@@ -24,8 +24,8 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `exact` | `states`, `explore`, `steady` and the module `exact` |
-//! | `simulate` | `steady` by simulation, `transient`, `passage`, `race`, `simulate` and the module `simulate` |
+//! | `exact` | `states`, `explore`, exact `steady`, `transient` and `passage`, and the module `exact` |
+//! | `simulate` | simulated `steady`, `transient` and `passage`; `race`, `simulate` and the module `simulate` |
 //! | `io` | `load` and the module `io`, for TOML and JSON |
 //! | `xml` | GreatSPN projects |
 //!

@@ -2,8 +2,16 @@
 
 use serde::Serialize;
 
-use crate::structure::markov_obstacle;
 use crate::{Error, ErrorKind, Method, Net, Options, Result};
+
+#[cfg(feature = "exact")]
+use stochnet_gspn::obstacles as exact_obstacles;
+
+/// The missing feature is the obstacle.
+#[cfg(not(feature = "exact"))]
+fn exact_obstacles(_: &Net, _: bool) -> Vec<String> {
+    Vec::new()
+}
 
 /// A question about a net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -51,10 +59,20 @@ impl Question {
     ///
     /// Limits that only show during the work, such as too many markings, are not foreseen.
     pub fn obstacles(self, method: Method, net: &Net) -> Vec<String> {
-        let mismatch = match (self, method) {
-            (Self::Steady, Method::Exact) => markov_obstacle(net),
-            _ => self.mismatch(method).map(str::to_owned),
-        };
+        let mut obstacles = self.obstacles_for_any_net(method);
+        if method == Method::Exact && self.has_two_engines() {
+            obstacles.extend(exact_obstacles(net, self == Self::Transient));
+        }
+        obstacles
+    }
+
+    /// Whether it can be both solved and simulated.
+    pub fn has_two_engines(self) -> bool {
+        matches!(self, Self::Steady | Self::Transient | Self::Passage)
+    }
+
+    fn obstacles_for_any_net(self, method: Method) -> Vec<String> {
+        let mismatch = self.mismatch(method).map(str::to_owned);
         // The race is integrated and not sampled, but its engine lives with the clocks.
         let engine = if self == Self::Race { Method::Simulate } else { method };
         let missing = METHODS.iter().filter(|&&(m, _, built)| m == engine && !built);
@@ -66,22 +84,24 @@ impl Question {
     /// Why `method` answers this for no net.
     fn mismatch(self, method: Method) -> Option<&'static str> {
         match (self, method) {
-            (Self::States | Self::Race, Method::Exact) | (Self::Steady, _) => None,
-            (Self::Transient | Self::Passage | Self::Simulate, Method::Simulate) => None,
+            (Self::Steady | Self::Transient | Self::Passage, _)
+            | (Self::States | Self::Race, Method::Exact)
+            | (Self::Simulate, Method::Simulate) => None,
             (Self::States, _) => Some("the reachability graph is explored, not sampled"),
             (Self::Race, _) => Some("the race is integrated, not sampled"),
-            (Self::Transient, _) => Some("the state at given times is only simulated"),
-            (Self::Passage, _) => Some("passage times are only simulated"),
             (Self::Simulate, _) => Some("trajectories are sampled, not solved for"),
         }
     }
 
-    /// The method that will answer: the one in `options`, or else the best that applies.
-    pub fn method(self, net: &Net, options: &Options) -> Result<Method> {
+    /// The method that is tried first: the one in `options`, or else the preferred one.
+    ///
+    /// Unless it was asked for, the exact method gives way to simulation if the net's delays turn
+    /// out to rule it out. The answer names the method that gave it.
+    pub fn method(self, options: &Options) -> Result<Method> {
         let mut methods = METHODS.iter().map(|&(method, ..)| method);
-        let best = methods.find(|&method| self.obstacles(method, net).is_empty());
+        let best = methods.find(|&method| self.obstacles_for_any_net(method).is_empty());
         let method = options.method.or(best).unwrap_or_default();
-        let obstacles = self.obstacles(method, net);
+        let obstacles = self.obstacles_for_any_net(method);
         if obstacles.is_empty() {
             return Ok(method);
         }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::{Error, Model, Net, Options, Result};
+use crate::{Error, Memo, Model, Net, Options, Result};
 
 /// Every answer is kept in memory, so a larger grid is a slip.
 const MAX_POINTS: usize = 1_000_000;
@@ -114,14 +114,15 @@ pub struct Point<A> {
 
 /// Asks `question`, such as `stochnet::steady`, at every point of `grid`.
 ///
-/// All points share one seed, so that this seed reproduces the whole sweep.
+/// All points share one seed, so that this seed reproduces the whole sweep. Where only rates
+/// change, exact answers share one state space too.
 pub fn sweep<A>(
     model: &Model,
     grid: &Grid,
     options: &Options,
     mut question: impl FnMut(&Net, &Options) -> Result<A>,
 ) -> Result<Sweep<A>> {
-    let options = options.clone().seed(options.seed_or_random());
+    let options = options.clone().seed(options.seed_or_random()).memo(Memo::new());
     let total = grid.points()? as u64;
     let mut points = Vec::new();
     grid.for_each(model, |parameters, net| {

@@ -49,7 +49,7 @@ fn a_sweep_has_the_same_numbers_in_json_and_csv() {
 #[test]
 fn transient_is_right_and_its_reported_seed_repeats_it_on_any_threads() {
     let folder = Folder::with(MACHINE);
-    let line = "transient m.toml --times 0,0.25 --runs 2e4";
+    let line = "transient m.toml --times 0,0.25 --runs 2e4 --method simulate";
     let answer = folder.json(&format!("{line} --seed 7"));
     assert_eq!((&answer["method"], &answer["runs"]), (&json!("simulate"), &json!(20_000)));
     let at = |key: &str| answer["places"]["Up"][key][1].as_f64().unwrap();
@@ -94,6 +94,7 @@ fn an_option_without_effect_draws_one_warning() {
     let folder = Folder::with(MACHINE);
     let messages = folder.run("steady m.toml --runs 10 --tolerance 1e-6 --sweep r=1,2", 0).1;
     assert_eq!(messages, "warning: --runs has no effect on `steady` with the exact method\n");
-    let messages = folder.run("transient m.toml --times 1 --runs 10 --max-states 5", 0).1;
+    let messages =
+        folder.run("transient m.toml --times 1 --runs 10 --max-states 5 --method simulate", 0).1;
     assert!(messages.contains("--max-states has no effect") && !messages.contains("--runs has"));
 }

@@ -17,9 +17,17 @@ fn assert_covers(quantity: &Value, expected: f64) {
     assert!((mean - expected).abs() <= 2.0 * half && half < 0.05 * expected, "{quantity}");
 }
 
+/// The machine with a uniform time to mend, beside a second clock that always runs.
+fn two_clocks() -> Folder {
+    let uniform = "delay = { type = \"uniform\", min = 2, max = 4 }";
+    let tick = "[transitions.tick]\narcs = \"Clock -> Clock\"";
+    let model = MACHINE.replace("Down = 0", "Down = 0\nClock = 1").replace("rate = \"r\"", uniform);
+    Folder::with(&format!("{model}\n{tick}\n{uniform}\n"))
+}
+
 #[test]
-fn steady_simulates_general_delays_and_says_why() {
-    let folder = fixed();
+fn steady_simulates_two_clocks_at_once_and_says_why() {
+    let folder = two_clocks();
     let answer = folder.json("steady m.toml --seed 1 --precision 0.01");
     assert_eq!(answer["method"], "simulate");
     assert!(answer["notes"][0].as_str().unwrap().contains("`mend`"));
@@ -29,6 +37,24 @@ fn steady_simulates_general_delays_and_says_why() {
         assert!(message.contains("`mend`") && message.contains("--method simulate"), "{message}");
     }
     assert_eq!(folder.files(), ["m.toml"]);
+}
+
+#[test]
+fn warnings_follow_the_method_that_answered() {
+    let line = "steady m.toml --seed 1 --tolerance 1e-6";
+    let simulated = two_clocks().run(line, 0).1;
+    assert!(simulated.contains("--tolerance has no") && !simulated.contains("--seed has no"));
+    let solved = mended_by("delay = { type = \"deterministic\", value = 3 }").run(line, 0).1;
+    assert_eq!(solved, "warning: --seed has no effect on `steady` with the exact method\n");
+}
+
+#[test]
+fn phases_do_not_split_a_likely_marking() {
+    let folder = mended_by("delay = { type = \"erlang\", phases = 3, rate = 1 }");
+    let answer = folder.json("steady m.toml");
+    assert_eq!(answer["top"].as_array().unwrap().len(), 2);
+    assert_eq!(answer["top"][0]["marking"], json!({"Up": 0, "Down": 1}));
+    assert_near(&answer["top"][0]["probability"], 0.75);
 }
 
 #[test]
@@ -44,8 +70,12 @@ fn states_and_check_ignore_timing() {
 #[test]
 fn passage_and_accumulated_match_closed_forms() {
     let folder = fixed();
-    assert_covers(&folder.json("passage m.toml --target Down --seed 1")["time"], 1.0);
-    let stopped = folder.json("passage m.toml --target Down --until 1 --times 0.5 --seed 1");
+    assert_covers(
+        &folder.json("passage m.toml --target Down --seed 1 --method simulate")["time"],
+        1.0,
+    );
+    let stopped = folder
+        .json("passage m.toml --target Down --until 1 --times 0.5 --seed 1 --method simulate");
     assert_covers(&stopped["probability"], 1.0 - (-1.0_f64).exp());
     assert!(stopped["unfinished"]["runs"].as_u64().unwrap() > 0);
     let up = &folder.json("transient m.toml --times 2 --accumulated --seed 1")["places"]["Up"];

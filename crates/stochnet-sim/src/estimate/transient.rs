@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use stochnet_core::answer::{Quantity, Series, Transient};
-use stochnet_core::formula::{Binary, Formula, Unary, Variable};
+use stochnet_core::formula::Variable;
 use stochnet_core::rewards::Measured;
 use stochnet_core::values::Times;
 use stochnet_core::{Error, ErrorKind, Result, list_names};
@@ -59,7 +59,7 @@ impl Study<'_> {
                 }
                 Measured::Derived(formula) => {
                     let mut quantity = intervals.derived(formula, column);
-                    if accumulated && is_affine(formula) {
+                    if accumulated && formula.is_affine() {
                         // The constant term is integrated too.
                         quantity.mean += (time - 1.0) * formula.evaluate(&|_| 0.0);
                     }
@@ -133,7 +133,7 @@ impl Study<'_> {
                 list_names(&unrated)
             ));
         }
-        if answer.accumulated && matches!(measured, Measured::Derived(f) if !is_affine(f)) {
+        if answer.accumulated && matches!(measured, Measured::Derived(f) if !f.is_affine()) {
             return Some(format!(
                 "the measure `{name}` is not linear, so it is not integrated: it is its formula \
                  applied to the integrals of its means and the counts of its firings"
@@ -142,27 +142,4 @@ impl Study<'_> {
         let index = answer.measures[name].mean.iter().position(|mean| mean.is_nan())?;
         Some(format!("the measure `{name}` is undefined at time {}", answer.times[index]))
     }
-}
-
-/// Whether the formula is a constant plus multiples of its variables.
-fn is_affine(formula: &Formula) -> bool {
-    fn degree(formula: &Formula) -> u32 {
-        match formula {
-            Formula::Constant(_) => 0,
-            Formula::Variable(_) => 1,
-            Formula::Unary(Unary::Negate, inner) => degree(inner),
-            Formula::Chain(first, rest) => {
-                rest.iter().fold(degree(first), |left, (operator, right)| {
-                    match (operator, degree(right)) {
-                        (Binary::Add | Binary::Subtract, right) => left.max(right),
-                        (Binary::Multiply, right) => (left + right).min(2),
-                        (Binary::Divide, 0) => left,
-                        _ => 2,
-                    }
-                })
-            }
-            _ => 2,
-        }
-    }
-    degree(formula) <= 1
 }

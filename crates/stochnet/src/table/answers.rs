@@ -4,10 +4,16 @@ use indexmap::IndexMap;
 
 use super::cell::thousands;
 use super::{Cell, Report, Table, Tabulate};
-use crate::answer::{Passage, Provenance, Quantity, Series, States, Steady, Transient};
+use crate::answer::{Passage, Provenance, Quantity, Series, States, Steady, Transient, Truncation};
 
 /// A standard deviation describes spread, for which a few digits do.
 const SD_ERROR: f64 = 1e-4;
+
+/// An exact number with a larger relative error than this has its error printed beside it.
+const ROUGH: f64 = 1e-3;
+
+/// The limits of a truncation that the summary names. JSON has them all.
+const LISTED_LIMITS: usize = 6;
 
 impl Tabulate for States {
     fn tabulate(&self) -> Report {
@@ -52,7 +58,14 @@ impl Tabulate for Steady {
         let top =
             self.top.iter().map(|m| [estimate(how, m.probability, None), marking(&m.marking)]);
         let distribution = self.distribution.iter().flat_map(|d| {
-            distribution_rows(how, Cell::Empty, &d.values, &d.probability, d.half_width.as_deref())
+            distribution_rows(
+                how,
+                Cell::Empty,
+                1.0,
+                &d.values,
+                &d.probability,
+                d.half_width.as_deref(),
+            )
         });
         Report::new([
             quantities("places", &self.places),
@@ -82,7 +95,8 @@ impl Tabulate for Transient {
         let distribution = self.distribution.iter().flat_map(|d| {
             times().flat_map(move |(i, time)| {
                 let half_widths = d.half_width.as_ref().map(|all| all[i].as_slice());
-                distribution_rows(how, time, &d.values, &d.probability[i], half_widths)
+                let whole = if self.accumulated { self.times[i] } else { 1.0 };
+                distribution_rows(how, time, whole, &d.values, &d.probability[i], half_widths)
             })
         });
         let prefix = if self.accumulated { "accumulated " } else { "" };
@@ -105,8 +119,8 @@ impl Tabulate for Passage {
         let overall = [("probability", &self.probability), ("time, if reached", &self.time)];
         let cdf = self.cdf.iter().flat_map(|cdf| {
             self.times.iter().enumerate().map(|(i, &time)| {
-                let Quantity { mean, half_width: half, .. } = cdf.at(i);
-                [Cell::Given(time), estimate(how, mean, half), half_width(half)]
+                let q = cdf.at(i);
+                [Cell::Given(time), mean(how, &q), half_width(q.half_width), rough(&q)]
             })
         });
         let unfinished = self
@@ -115,7 +129,7 @@ impl Tabulate for Passage {
             .map(|u| [Cell::Given(u.stopped_at), Cell::Integer(u.runs as i64)]);
         Report::new([
             quantity_table("passage", how, overall.map(|(name, q)| (name, Cell::Empty, q.clone()))),
-            Table::new("reached by", ["time", "probability", "half_width"], cdf),
+            Table::new("reached by", ["time", "probability", "half_width", "error"], cdf),
             Table::new("stopped before arriving", ["time", "runs"], unfinished),
         ])
         .with_summary(summary(how))
@@ -132,7 +146,27 @@ fn solver_error(how: &Provenance) -> f64 {
 }
 
 pub(super) fn estimate(how: &Provenance, value: f64, half_width: Option<f64>) -> Cell {
-    half_width.map_or(Cell::relative(value, solver_error(how)), |half| Cell::within(value, half))
+    share(how, value, 1.0, half_width)
+}
+
+/// A part of `whole`, such as a probability, which has the solver's own errors.
+fn share(how: &Provenance, value: f64, whole: f64, half_width: Option<f64>) -> Cell {
+    let absolute = how.solution.as_ref().and_then(|solution| solution.absolute_error);
+    let relative = solver_error(how) + absolute.map_or(0.0, |error| error * whole / value.abs());
+    half_width.map_or(Cell::relative(value, relative), |half| Cell::within(value, half))
+}
+
+fn mean(how: &Provenance, quantity: &Quantity) -> Cell {
+    match quantity.error {
+        Some(error) => Cell::relative(quantity.mean, error / quantity.mean.abs()),
+        None => estimate(how, quantity.mean, quantity.half_width),
+    }
+}
+
+/// The error of an exact number, if it leaves few digits or none.
+fn rough(quantity: &Quantity) -> Cell {
+    let error = quantity.error.filter(|&error| error > ROUGH * quantity.mean.abs());
+    error.map_or(Cell::Empty, |error| Cell::within(error, error))
 }
 
 fn half_width(half_width: Option<f64>) -> Cell {
@@ -142,7 +176,11 @@ fn half_width(half_width: Option<f64>) -> Cell {
 pub(super) fn spread(how: &Provenance, quantity: &Quantity) -> Cell {
     quantity.sd.map_or(Cell::Empty, |sd| match quantity.half_width {
         Some(half) => Cell::within(sd, half),
-        None => Cell::relative(sd, solver_error(how).max(SD_ERROR)),
+        None => {
+            // A spread that comes from rare markings is no better known than their probability.
+            let inherited = quantity.error.unwrap_or(0.0) / quantity.mean.abs().max(sd * sd);
+            Cell::relative(sd, solver_error(how).max(SD_ERROR).max(inherited))
+        }
     })
 }
 
@@ -152,15 +190,9 @@ pub(super) fn quantity_table<'a>(
     rows: impl IntoIterator<Item = (&'a str, Cell, Quantity)>,
 ) -> Table {
     let rows = rows.into_iter().map(|(name, time, q)| {
-        [
-            name.into(),
-            time,
-            estimate(how, q.mean, q.half_width),
-            half_width(q.half_width),
-            spread(how, &q),
-        ]
+        [name.into(), time, mean(how, &q), half_width(q.half_width), rough(&q), spread(how, &q)]
     });
-    Table::new(title, ["name", "time", "mean", "half_width", "sd"], rows)
+    Table::new(title, ["name", "time", "mean", "half_width", "error", "sd"], rows)
 }
 
 const DISTRIBUTION: [&str; 4] = ["time", "value", "probability", "half_width"];
@@ -168,13 +200,14 @@ const DISTRIBUTION: [&str; 4] = ["time", "value", "probability", "half_width"];
 fn distribution_rows(
     how: &Provenance,
     time: Cell,
+    whole: f64,
     values: &[i64],
     probabilities: &[f64],
     half_widths: Option<&[f64]>,
 ) -> Vec<[Cell; 4]> {
     let rows = values.iter().zip(probabilities).enumerate().map(|(i, (&value, &probability))| {
         let half = half_widths.map(|all| all[i]);
-        [time.clone(), Cell::Integer(value), estimate(how, probability, half), half_width(half)]
+        [time.clone(), Cell::Integer(value), share(how, probability, whole, half), half_width(half)]
     });
     rows.collect()
 }
@@ -208,7 +241,19 @@ pub(super) fn summary(how: &Provenance) -> String {
             parts.push(counted(solution.iterations, "iteration"));
         }
         let kind = if solution.error_is_bound { "error at most" } else { "estimated error" };
-        parts.push(format!("{kind} {:.1e}", solution.error));
+        let absolute =
+            solution.absolute_error.map(|error| format!(" relative + {error:.1e} absolute"));
+        parts.push(format!("{kind} {:.1e}{}", solution.error, absolute.unwrap_or_default()));
+        if let Some(Truncation { limits, lost, .. }) = &solution.truncation {
+            let limits: Vec<_> =
+                limits.iter().map(|(place, most)| format!("{place} ≤ {most}")).collect();
+            let more = limits.len().saturating_sub(LISTED_LIMITS);
+            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+            let listed = limits[..limits.len().min(LISTED_LIMITS)].join(", ");
+            parts.push(format!(
+                "truncated to {listed}{more} with probability {lost:.1e} at or beyond the edge"
+            ));
+        }
     }
     if let Some(simulation) = &how.simulation {
         parts.push(counted(simulation.runs, "run"));
