@@ -9,7 +9,9 @@ use crate::{Error, Solver, TransientMethod};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The method now running.
+    /// The name of the method now running.
+    pub method: &'static str,
+    /// The method for the long run, while `method` is its name.
     pub solver: Solver,
     /// Sweeps or cycles done, or states eliminated.
     pub iterations: usize,
@@ -78,7 +80,17 @@ impl<'a> Options<'a> {
         iterations: usize,
         error: Option<f64>,
     ) -> Result<(), Error> {
-        match self.progress.map(|call| call(&Progress { solver, iterations, error })) {
+        self.report_as(solver.name(), solver, iterations, error)
+    }
+
+    pub(crate) fn report_as(
+        &self,
+        method: &'static str,
+        solver: Solver,
+        iterations: usize,
+        error: Option<f64>,
+    ) -> Result<(), Error> {
+        match self.progress.map(|call| call(&Progress { method, solver, iterations, error })) {
             Some(ControlFlow::Break(())) => Err(Error::Interrupted),
             _ => Ok(()),
         }

@@ -7,7 +7,7 @@ use crate::elimination::{Budget, Plan};
 use crate::{Error, ErrorKind};
 
 /// The most work for one run, in visits to an edge: about half a minute.
-pub(super) const UTMOST: f64 = 3e10;
+pub(super) const UTMOST: f64 = 1.5e10;
 /// Runs up to this size are refined further for the sake of tiny probabilities.
 const CHEAP: f64 = 1.5e9;
 const MOST_EDGES: usize = 5_000_000;
@@ -45,7 +45,8 @@ pub(super) fn solve(question: &Question, budget: f64, sink: &mut Sink) -> Result
             accuracy.absolute /= if accumulated { time } else { 1.0 };
             let can_improve = accuracy.absolute > hidden.absolute.max(1e-30)
                 && 2.0 * pair.fine.work * pair.still_to_go(time) <= CHEAP.min(budget)
-                && pair.steps < 256.0;
+                && pair.steps < 256.0
+                && (!chain.is_discrete() || 4.0 * pair.steps <= first);
             accuracy.relative += hidden.relative;
             accuracy.absolute += hidden.absolute + NEGLIGIBLE;
             if accuracy.absolute <= options.tolerance && !can_improve {

@@ -5,7 +5,7 @@
 //! depend on s, so they give every time within the step. Discrete time has Meixner polynomials.
 
 use super::resolvent::Resolvent;
-use super::{Question, add_scaled};
+use super::{Question, TransientMethod, add_scaled};
 use crate::Error;
 use crate::elimination::Plan;
 use crate::number::sum;
@@ -66,7 +66,7 @@ impl<'a> Run<'a> {
             if self.work > budget || length < shortest {
                 return Err(question.too_stiff());
             }
-            question.report(self.solves)?;
+            question.report(TransientMethod::Implicit, self.solves)?;
             let now = self.leave_step();
             if length != self.length {
                 self.resolvent = Resolvent::new(question, self.plan, REACH / length)?;

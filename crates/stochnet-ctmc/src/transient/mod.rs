@@ -20,6 +20,8 @@ use crate::{Chain, Error, ErrorKind, Options, Solver};
 
 /// The mass that one step or one truncated series may leave out.
 const NEGLIGIBLE: f64 = 1e-40;
+/// About two seconds of work, in visits to an edge.
+const QUICK: f64 = 2e9;
 
 /// A method for the distribution at a given time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -173,16 +175,18 @@ impl<'a> Question<'a> {
         Ok(Self { chain, initial, times, accumulated, options, rate: rate.max(1e-300) })
     }
 
+    /// Tries the methods in order of their forecast cost, each going on from the last.
     fn answer(&self, sink: &mut Sink) -> Result<(), Error> {
         sink.admit(sink.accuracy)?;
-        if self.times.is_empty() {
+        if sink.done == self.times.len() {
             return Ok(());
         }
         let size = (self.chain.edges() + 2 * self.chain.states() + 32) as f64;
-        let feasible = self.steps() <= uniformisation::most_steps(self.options.tolerance);
+        let most_steps = uniformisation::most_steps(self.options.tolerance);
+        let feasible = self.steps() <= most_steps;
         let stepping = if feasible { size * self.steps() } else { f64::INFINITY };
         // Enough to see a quick chain settle, or mass keep to slow states.
-        let patience = if feasible { f64::INFINITY } else { 3e9_f64.max(1000.0 * size) };
+        let patience = if feasible { f64::INFINITY } else { 3e9_f64.max(3000.0 * size) };
         let squaring = squaring::cost(self);
         let step = |budget| move |sink: &mut Sink| uniformisation::solve(self, budget, sink);
         let square = |sink: &mut Sink| squaring::solve(self, sink);
@@ -190,6 +194,12 @@ impl<'a> Question<'a> {
         let budget =
             implicit::UTMOST.min(if forced { f64::INFINITY } else { stepping.min(squaring) / 2.0 });
         let implicit = |sink: &mut Sink| implicit::solve(self, budget, sink);
+        if !forced && !feasible && squaring > QUICK {
+            // Early times may hold sharp fronts, which long steps follow badly.
+            let early = self.times.partition_point(|time| self.rate * time <= most_steps);
+            Self { times: &self.times[..early], initial: self.initial.clone(), ..*self }
+                .answer(sink)?;
+        }
         let (glance, persist) = (step(1e8), step(patience));
         let attempts: &[Attempt] = match self.options.transient_method {
             Some(TransientMethod::Uniformisation) => &[&persist],
@@ -197,7 +207,7 @@ impl<'a> Question<'a> {
             Some(TransientMethod::Implicit) => &[&implicit],
             None if feasible && self.steps() <= 2e4 && stepping <= squaring => &[&persist],
             None if stepping <= 1e7_f64.max(squaring).min(3e9) => &[&persist, &square, &implicit],
-            None if squaring <= 2e9 => &[&square, &persist],
+            None if squaring <= QUICK => &[&square, &persist],
             None if stepping <= squaring => &[&glance, &implicit, &persist, &square],
             None => &[&glance, &implicit, &square, &persist],
         };
@@ -231,8 +241,8 @@ impl<'a> Question<'a> {
         Error::TooStiff { states, steps: self.steps(), tolerance }
     }
 
-    fn report(&self, iterations: usize) -> Result<(), Error> {
-        self.options.report(Solver::Gth, iterations, None)
+    fn report(&self, method: TransientMethod, iterations: usize) -> Result<(), Error> {
+        self.options.report_as(method.name(), Solver::Gth, iterations, None)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The end of the time is one more state, which every other enters at the same rate.
 
-use super::Question;
+use super::{Question, TransientMethod};
 use crate::elimination::{Plan, Stop, factor, sorted_edges};
 use crate::number::{Number, Wide};
 use crate::{ChainBuilder, Error};
@@ -54,7 +54,7 @@ impl Resolvent {
         builder.push_row(&[]);
         let chain = builder.finish().map_err(|_| question.too_stiff())?;
         let edges = sorted_edges(&chain, &plan.position);
-        let report = |done| question.report(done);
+        let report = |done| question.report(TransientMethod::Implicit, done);
         let mut factors = Self::default();
         let narrow = factor::<f64>(&chain, plan, &edges, &report, &mut |rates, members, pivots| {
             factors.keep(rates, members, pivots, rate);

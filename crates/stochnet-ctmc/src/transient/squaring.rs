@@ -65,7 +65,7 @@ pub(super) fn solve(question: &Question, sink: &mut Sink) -> Result<(), Error> {
             batch.iter().map(|t| short.take(&question.initial, t % unit)).collect();
         let mut span = unit;
         loop {
-            question.report((span / unit).log2() as usize)?;
+            question.report(TransientMethod::Squaring, (span / unit).log2() as usize)?;
             for (time, (now, integral)) in batch.iter().zip(&mut answers) {
                 if time % (2.0 * span) >= span {
                     if accumulated {

@@ -6,7 +6,7 @@
 use super::limit::Limit;
 use super::poisson::Weights;
 use super::walk::{TooFast, Walk};
-use super::{NEGLIGIBLE, Question, Sink, TransientAccuracy, TransientMethod, add_scaled};
+use super::{NEGLIGIBLE, QUICK, Question, Sink, TransientAccuracy, TransientMethod, add_scaled};
 use crate::accuracy::ROUNDOFF;
 use crate::{Error, ErrorKind};
 
@@ -14,12 +14,17 @@ use crate::{Error, ErrorKind};
 const STEP_ROUNDINGS: f64 = 4.5;
 /// Keeps the fastest state from alternating with its neighbours for ever.
 const HEADROOM: f64 = 1.02;
-/// No pass gets this far, so later times can only be answered by the long run.
-const UNREACHABLE: f64 = 1e9;
+/// The mass that may still be out of place in a chain that has settled.
+const SETTLED: f64 = 1e-31;
 
 /// The most steps whose rounding stays within `tolerance`.
 pub(super) fn most_steps(tolerance: f64) -> f64 {
-    (0.8 * tolerance / ((STEP_ROUNDINGS + 1.0) * ROUNDOFF)).min(UNREACHABLE / 2.0)
+    (0.8 * tolerance / ((STEP_ROUNDINGS + 1.0) * ROUNDOFF)).min(1e8)
+}
+
+/// No group of times is taken this far, so later ones can only be answered by the long run.
+fn unreachable(tolerance: f64) -> f64 {
+    2.0 * most_steps(tolerance) + 1e5
 }
 
 /// Answers the times that `sink` still lacks, or gives up after visiting `budget` edges.
@@ -82,6 +87,26 @@ struct Target {
     integral: Vec<f64>,
 }
 
+/// The walk at its last check.
+#[derive(Default)]
+struct Snapshot {
+    mass: Vec<f64>,
+    step: usize,
+    /// The mass that moved in each step before it.
+    speed: f64,
+}
+
+impl Snapshot {
+    /// Moves on to `step`. Returns whether the walk creeps on without slowing, above its rounding.
+    fn shows_drift(&mut self, mass: &[f64], step: usize) -> bool {
+        let moved: f64 = mass.iter().zip(&self.mass).map(|(p, q)| (p - q).abs()).sum();
+        let speed = moved / (step - self.step) as f64;
+        let drifts = (1e-14..1e-7).contains(&speed) && (speed / self.speed - 1.0).abs() < 1e-3;
+        *self = Self { mass: mass.to_vec(), step, speed };
+        drifts
+    }
+}
+
 impl Pass<'_> {
     fn run(&mut self, rate: f64, sink: &mut Sink) -> Result<Option<TooFast>, Error> {
         let Question { chain, times, accumulated, options, .. } = *self.question;
@@ -96,7 +121,7 @@ impl Pass<'_> {
             let (start, before) = (self.time, self.integral.clone());
             let mut visits = vec![0.0; before.len()];
             let mut open = 0;
-            let mut earlier = Vec::new();
+            let mut earlier = Snapshot::default();
             let mut check = 64;
             let base = self.accuracy;
             walk.start(&self.now);
@@ -134,19 +159,26 @@ impl Pass<'_> {
                 if step >= check && step <= next.weights.first {
                     check += 64.max(step / 16);
                     let ahead = rate * (self.question.horizon() - start) - step as f64;
-                    if ahead > 4000.0 && self.has_settled(&walk, &earlier, ahead, &mut accuracy)? {
+                    if ahead > 4000.0
+                        && self.has_settled(&walk, &earlier.mass, ahead, &mut accuracy)?
+                    {
                         let mut so_far = before;
                         add_scaled(&mut so_far, 1.0 / rate, &visits);
                         self.finish(start + step as f64 / rate, &so_far, accuracy, sink)?;
                         return Ok(None);
                     }
-                    earlier.clone_from(&walk.mass);
+                    let hopeless = earlier.shows_drift(&walk.mass, step)
+                        && rate * (next.time - start) > most_steps(options.tolerance);
+                    if hopeless && walk.work > QUICK / 2.0 {
+                        return Err(self.question.too_stiff());
+                    }
                 }
-                if accuracy.relative > options.tolerance || walk.work > self.budget {
+                let too_far = step as f64 > 0.8 * unreachable(options.tolerance);
+                if too_far || accuracy.relative > options.tolerance || walk.work > self.budget {
                     return Err(self.question.too_stiff());
                 }
                 if step % 16 == 0 {
-                    self.question.report(accuracy.iterations)?;
+                    self.question.report(TransientMethod::Uniformisation, accuracy.iterations)?;
                 }
                 if accumulated {
                     walk.add_to(&mut visits, 1.0);
@@ -162,8 +194,9 @@ impl Pass<'_> {
 
     fn target(&self, time: f64, rate: f64) -> Target {
         let mean = rate * (time - self.time);
-        let weights = if self.question.chain.is_discrete() || mean > UNREACHABLE {
-            Weights::certain(mean.min(UNREACHABLE) as usize)
+        let far = unreachable(self.question.options.tolerance);
+        let weights = if self.question.chain.is_discrete() || mean > far {
+            Weights::certain(mean.min(far) as usize)
         } else {
             Weights::poisson(mean, NEGLIGIBLE)
         };
@@ -181,12 +214,13 @@ impl Pass<'_> {
     ) -> Result<bool, Error> {
         let Question { chain, options, .. } = *self.question;
         let mass = &walk.mass;
-        let moved = || mass.iter().zip(earlier).map(|(p, q)| (p - q).abs()).sum::<f64>();
+        let still = || {
+            let moved = |(p, q): (&f64, &f64)| ((p - q).abs() - options.tolerance * q).max(0.0);
+            !earlier.is_empty() && mass.iter().zip(earlier).map(moved).sum::<f64>() <= SETTLED
+        };
         // A periodic chain never stands still.
         let may_cycle = chain.is_discrete() && ahead > 1e5 && walk.work > 1e7;
-        if self.limit.is_none()
-            && (may_cycle || (!earlier.is_empty() && moved() < options.tolerance))
-        {
+        if self.limit.is_none() && (may_cycle || still()) {
             self.limit = Some(Limit::new(self.question, options.tolerance / 10.0)?);
         }
         let Some(Some(limit)) = &mut self.limit else { return Ok(false) };
@@ -195,7 +229,7 @@ impl Pass<'_> {
         let absolute = limit.fit(mass, near);
         let relative =
             accuracy.relative + 1.01 * near + 4.0 * limit.accuracy.error + 128.0 * ROUNDOFF;
-        let settled = absolute <= 1e-31 && relative <= options.tolerance;
+        let settled = absolute <= SETTLED && relative <= options.tolerance;
         if settled {
             accuracy.relative = relative;
             accuracy.absolute += absolute + NEGLIGIBLE;

@@ -161,6 +161,15 @@ fn a_long_random_walk_matches_its_cosine_series() {
 }
 
 #[test]
+fn early_and_late_times_may_take_different_methods() {
+    let chain = drifting(1200, 1e-9, false, ChainBuilder::discrete());
+    let (at, accuracy) = ask(&chain, &[1.0, 1e15], false, None).unwrap();
+    assert_eq!(accuracy.method, Implicit);
+    assert_exact(&at[0], accuracy, |i| *[0.5 - 1e-9, 0.5, 0.0, 1e-9].get(i).unwrap_or(&0.0));
+    assert_exact(&at[1], accuracy, |i| f64::from(i >= 3597) / 3.0);
+}
+
+#[test]
 fn long_steps_do_not_flatten_a_wave() {
     // After hundreds of turns the mass is still uneven, though every long step evens it out.
     let n = 150;
@@ -228,9 +237,10 @@ fn a_trillion_steps_with_rare_moves_are_binomial() {
 fn random_chain(seed: u64) -> Chain {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let n = rng.random_range(1..40);
-    let builder = if seed % 3 == 0 { ChainBuilder::discrete() } else { ChainBuilder::new() };
+    let builder =
+        if seed.is_multiple_of(3) { ChainBuilder::discrete() } else { ChainBuilder::new() };
     build(builder, n, |i| {
-        let edges = rng.random_range(u32::from(seed % 2 == 0 || i == 0)..5);
+        let edges = rng.random_range(u32::from(seed.is_multiple_of(2) || i == 0)..5);
         let edge = |_| (rng.random_range(0..n), 0.2 * 10f64.powf(rng.random_range(-14.0..0.0)));
         let mut row: Vec<_> = (0..edges).map(edge).collect();
         row.push((i, 1.0 - row.iter().map(|edge| edge.1).sum::<f64>()));
