@@ -23,14 +23,14 @@ pub fn explore<'a>(net: &'a Net, options: &Options) -> Result<stochnet_gspn::Sta
 macro_rules! either_engine {
     ($question:expr, $function:ident($($argument:expr),*), $options:ident) => {
         ask($question, $options, |method| {
-            let answer = match method {
+            let answer: Result<_> = match method {
                 #[cfg(feature = "exact")]
                 Method::Exact => stochnet_gspn::$function($($argument,)* $options),
                 #[cfg(feature = "simulate")]
                 Method::Simulate => return stochnet_sim::$function($($argument,)* $options),
                 _ => {
                     let obstacles = vec!["this build lacks it".to_owned()];
-                    return Err(ErrorKind::NotApplicable { method, obstacles }.into());
+                    Err(ErrorKind::NotApplicable { method, obstacles }.into())
                 }
             };
             #[cfg(feature = "simulate")]
