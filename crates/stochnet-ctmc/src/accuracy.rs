@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::Error;
+
 /// The largest relative error of one rounded operation.
 pub(crate) const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 
@@ -67,6 +69,11 @@ impl Accuracy {
 
     pub(crate) fn estimate(solver: Solver, error: f64, iterations: usize) -> Self {
         Self { solver, error, kind: ErrorKind::Estimate, iterations }
+    }
+
+    pub(crate) fn check(self, tolerance: f64) -> Result<(), Error> {
+        let error = self.error;
+        if error <= tolerance { Ok(()) } else { Err(Error::ToleranceTooTight { error, tolerance }) }
     }
 
     /// Accounts for another part of the same answer.

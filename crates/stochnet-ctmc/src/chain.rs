@@ -30,6 +30,9 @@ pub struct Chain {
 }
 
 impl Chain {
+    /// The most roundings in [`Self::exit_rate`].
+    pub(crate) const EXIT_ROUNDINGS: usize = 64;
+
     /// Reads a generator, stored by rows or by columns.
     ///
     /// # Errors
@@ -159,7 +162,16 @@ impl Chain {
     /// # Panics
     /// If there is no such state.
     pub fn exit_rate(&self, state: usize) -> f64 {
-        self.span(state).fold(0.0, |sum, edge| sum + self.rate(edge))
+        self.total_rate(self.span(state))
+    }
+
+    /// Pairwise, because a row may have millions of entries.
+    fn total_rate(&self, edges: Range<usize>) -> f64 {
+        if edges.len() <= 32 {
+            return edges.fold(0.0, |sum, edge| sum + self.rate(edge));
+        }
+        let middle = edges.start + edges.len() / 2;
+        self.total_rate(edges.start..middle) + self.total_rate(middle..edges.end)
     }
 
     /// The generator, by rows. Absorbing states have empty rows. In discrete time it is P - I.

@@ -56,8 +56,30 @@ impl Classes {
     }
 
     /// Each class's states in increasing order. A class comes before all those it leads to.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u32]> {
+    pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> {
         self.starts.windows(2).rev().map(|ends| &self.members[ends[0] as usize..ends[1] as usize])
+    }
+
+    /// The classes that no edge leaves.
+    pub(crate) fn closed(&self, chain: &Chain) -> impl Iterator<Item = &[u32]> {
+        // Whatever a class leads to comes later, so is not yet seen.
+        let mut seen = vec![false; chain.states()];
+        self.iter().filter(move |class| {
+            class.iter().for_each(|&i| seen[i as usize] = true);
+            class.iter().flat_map(|&i| chain.successors(i as usize)).all(|&j| seen[j as usize])
+        })
+    }
+
+    /// Marks the states of these classes from which a `goal` can be reached.
+    pub(crate) fn leading_to(&self, chain: &Chain, goal: impl Fn(usize) -> bool) -> Vec<bool> {
+        let mut leads = vec![false; chain.states()];
+        for class in self.iter().rev() {
+            let mut states = class.iter().map(|&i| i as usize);
+            if states.any(|i| goal(i) || chain.successors(i).iter().any(|&j| leads[j as usize])) {
+                class.iter().for_each(|&i| leads[i as usize] = true);
+            }
+        }
+        leads
     }
 }
 

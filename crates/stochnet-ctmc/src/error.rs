@@ -44,6 +44,13 @@ pub enum Error {
     InvalidInitial { state: usize, probability: f64, states: usize },
     #[error("the initial probabilities sum to {sum}; they must sum to 1")]
     InitialSum { sum: f64 },
+    #[error("the target has {length} entries; it needs one for each of the {states} states")]
+    InvalidTarget { length: usize, states: usize },
+    #[error(
+        "the passage time's mean or spread is beyond the range of a float (1e308); \
+         use a larger unit of time, or a nearer target"
+    )]
+    TimeOverflow,
     #[error(
         "the starting guess must have one finite, non-negative number for each of the {states} states"
     )]

@@ -82,6 +82,8 @@ fn power_of_two(exponent: i64) -> f64 {
 }
 
 impl Wide {
+    pub(crate) const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
+
     /// The mantissa that goes with a larger exponent.
     #[inline(always)]
     fn mantissa_at(self, exponent: i64) -> f64 {

@@ -12,8 +12,11 @@ pub(crate) const SMALL: usize = 128;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tail {
     Negligible,
-    /// They do in a transient class, whose exits may all lie in the tail.
-    Needed,
+    /// They do in a transient class, whose exits may all lie in the tail. The states from `inside`
+    /// on stand for the outside.
+    Needed {
+        inside: usize,
+    },
 }
 
 /// Probabilities that sum to one, and their accuracy.
@@ -32,7 +35,7 @@ pub(crate) fn solve(chain: &Chain, tail: Tail, options: &Options) -> Result<Solu
         None if chain.states() <= SMALL => return elimination::dense(chain, options),
         None => {}
     }
-    let width = breadth(chain);
+    let width = breadth(chain, tail);
     // About the cost of a few thousand sweeps.
     let quick = Budget { work: 2e8 + 1e4 * chain.edges() as f64, ..UTMOST };
     let too_wide = || Err(Error::TooCostly { solver: Solver::SparseGth, states: chain.states() });
@@ -67,9 +70,13 @@ pub(crate) fn solve(chain: &Chain, tail: Tail, options: &Options) -> Result<Solu
 }
 
 /// The size of the largest breadth-first level: a cheap forecast of the largest front.
-fn breadth(chain: &Chain) -> f64 {
+fn breadth(chain: &Chain, tail: Tail) -> f64 {
     let mut seen = vec![false; chain.states()];
     seen[0] = true;
+    // The outside may lead everywhere, but adds only one state to each front.
+    if let Tail::Needed { inside } = tail {
+        seen[inside..].fill(true);
+    }
     let (mut level, mut next) = (vec![0], Vec::new());
     let mut widest = 0;
     // Beyond this, no chain is eliminated first.

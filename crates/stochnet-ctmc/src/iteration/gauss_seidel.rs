@@ -52,7 +52,7 @@ pub(crate) fn solve(
         reached_floor |= flow < RELEVANT;
         weights.push(Wide::new(weight));
     });
-    if reached_floor && tail == Tail::Needed {
+    if reached_floor && tail != Tail::Negligible {
         return Err(out_of_range(accuracy.iterations));
     }
     normalise(&mut weights);

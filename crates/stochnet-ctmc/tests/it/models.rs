@@ -107,3 +107,11 @@ pub(crate) fn weakly_coupled(n: u8) -> (Chain, Vec<f64>) {
     });
     (chain, exact.collect())
 }
+
+pub(crate) fn from_rows(
+    mut builder: ChainBuilder,
+    rows: impl IntoIterator<Item = Vec<(u32, f64)>>,
+) -> Chain {
+    rows.into_iter().for_each(|row| builder.push_row(&row));
+    builder.finish().unwrap()
+}
