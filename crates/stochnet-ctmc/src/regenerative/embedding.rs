@@ -12,7 +12,7 @@ use crate::{Chain, ChainBuilder, Error};
 
 /// Courses are kept for a block with this few entries. Otherwise one more pass recovers their sum.
 const FEW: usize = 8;
-const LARGEST_DENSE: usize = 512;
+const LARGEST_DENSE: usize = 700;
 const MOST_STEPS: usize = 1 << 22;
 /// Up to this many edges, a block's rows are written out without looking for anything better.
 const SHORT: usize = 1_000_000;
@@ -167,7 +167,13 @@ impl Builder<'_> {
         }
         rate *= effort.stretch;
         let mut series = Series::new(block, delay, rate, effort);
-        let limit = if n <= LARGEST_DENSE { (64 * n).max(1000) } else { MOST_STEPS };
+        // A small block has squaring to fall back on, once a series would cost more.
+        let affordable = 2_000_000_000 / (block.entries.len() * (block.moves.len() + 2 * n)).max(1);
+        let limit = if n <= LARGEST_DENSE {
+            affordable.min(4 * n * n).clamp(1000, 1 << 17)
+        } else {
+            MOST_STEPS
+        };
         let before = (self.rows.edges.len(), self.rows.ends.len());
         if let Some(form) = self.by_series(block, &mut series, limit)? {
             return Ok((form, series.error));

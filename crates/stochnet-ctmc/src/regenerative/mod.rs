@@ -7,6 +7,7 @@
 
 mod counts;
 mod embedding;
+mod equilibrium;
 mod process;
 mod questions;
 mod series;

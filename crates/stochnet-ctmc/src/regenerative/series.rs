@@ -5,10 +5,14 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::counts::Counts;
+use super::equilibrium::Equilibrium;
 use super::process::Block;
 use super::{Course, Delay, Effort, FLOOR, Stay};
 use crate::Error;
 use crate::accuracy::ROUNDOFF;
+
+/// After this many steps it is worth looking for an equilibrium.
+const LONG: usize = 512;
 
 /// The longest table of counts so far, for each delay and rate.
 pub(super) type Tables = HashMap<(usize, u64), Rc<Counts>>;
@@ -24,6 +28,8 @@ pub(super) struct Series<'a> {
     next: Vec<f64>,
     stays: Vec<Stay>,
     seen: Vec<bool>,
+    /// Found once a course has gone on for long.
+    equilibrium: Option<Equilibrium>,
 }
 
 impl<'a> Series<'a> {
@@ -35,7 +41,18 @@ impl<'a> Series<'a> {
     ) -> Self {
         let n = block.len();
         let (next, stays, seen) = (vec![0.0; n], vec![Stay::default(); n], vec![false; n]);
-        Self { block, delay, effort, rate, steps: 0, error: 0.0, next, stays, seen }
+        Self {
+            block,
+            delay,
+            effort,
+            rate,
+            steps: 0,
+            error: 0.0,
+            next,
+            stays,
+            seen,
+            equilibrium: None,
+        }
     }
 
     /// A table of at least `len` counts.
@@ -60,7 +77,7 @@ impl<'a> Series<'a> {
         let (block, step) = (self.block, 1.0 / self.rate);
         let mut counts = self.counts(2, tables)?;
         let (mut touched, mut reached) = (Vec::new(), Vec::new());
-        let (mut k, mut rests) = (0, false);
+        let (mut k, mut rests, mut shortcut) = (0, false, 0.0);
         let finished = loop {
             if k + 2 > counts.exactly.len() {
                 counts = self.counts(2 * k, tables)?;
@@ -80,6 +97,19 @@ impl<'a> Series<'a> {
                 aged_time: 0.0,
                 aged_firings: (k as f64 * at_least[k + 1] + beyond[k]) * step,
             };
+            if k >= LONG && k % 64 == 0 {
+                let equilibrium = match &self.equilibrium {
+                    Some(known) => known,
+                    None => self.equilibrium.insert(Equilibrium::new(block, &self.effort.options)?),
+                };
+                for (state, mass) in equilibrium.take(&mut now) {
+                    if !std::mem::replace(&mut self.seen[state as usize], true) {
+                        touched.push(state);
+                    }
+                    self.stays[state as usize].add(mass, &resting);
+                    (rests, shortcut) = (true, Equilibrium::ERROR);
+                }
+            }
             let (mut moving, mut work) = (0.0, 0);
             for &(state, mass) in &now {
                 let i = state as usize;
@@ -126,7 +156,7 @@ impl<'a> Series<'a> {
         let course: Course = touched.into_iter().map(take).collect();
         self.steps = self.steps.max(k);
         let quadrature = if rests { counts.beyond_error } else { counts.error };
-        self.error = self.error.max(quadrature + (4 * k + 8) as f64 * ROUNDOFF);
+        self.error = self.error.max(quadrature + shortcut + (4 * k + 8) as f64 * ROUNDOFF);
         Ok(finished.then_some(course))
     }
 }

@@ -64,6 +64,13 @@ impl Sketch {
         self.rows[3 * from + 2].push(edge);
     }
 
+    /// Leaves marking 0 as the only one where the clock can start.
+    fn drop_starts(&mut self) {
+        for unused in (4..self.rows.len()).step_by(3) {
+            (self.roles[unused], self.rows[unused]) = (Role::Plain, Vec::new());
+        }
+    }
+
     fn ask<T>(&self, f: impl Fn(Process, &[(usize, f64)]) -> Result<T, Error>) -> Result<T, Error> {
         let mut builder = ChainBuilder::new();
         self.rows.iter().for_each(|row| builder.push_row(row));
@@ -205,6 +212,21 @@ fn stiff_and_heavy_tailed_periods_over_a_switch() {
 }
 
 #[test]
+fn a_large_chain_comes_to_rest_within_a_long_period() {
+    // Each of ten independent bits is a switch, and all are cleared when the clock ends.
+    for period in [fixed(1e9), shaped("pareto", 1.1, 1.0)] {
+        let mut sketch = bits(10);
+        sketch.laws = vec![period.clone()];
+        (0..1024).for_each(|m| sketch.fire(m, 0));
+        sketch.drop_starts();
+        let answer = sketch.long_run().unwrap();
+        let lag = expectation(&*period, |t| -(-0.3 * t).exp_m1() / 0.3, 1e-13).unwrap().value;
+        let on = answer.probabilities.iter().skip(3).step_by(6).sum();
+        assert_close(on, (1.0 - lag / period.mean()) / 3.0, answer.accuracy.error);
+    }
+}
+
+#[test]
 fn a_slow_leak_from_a_fast_switch_is_seen() {
     let mut sketch = Sketch::new([Some(0), Some(0), None, None], &[fixed(1000.0)]);
     for marking in 0..2 {
@@ -226,9 +248,7 @@ fn one_timer_over_a_large_chain() {
     let mut sketch = Sketch::new(vec![Some(0); n], &[fixed(mean)]);
     (1..n).for_each(|k| sketch.keep(k - 1, k, 1.0));
     (0..n).for_each(|k| sketch.fire(k, 0));
-    for unused in (4..3 * n).step_by(3) {
-        (sketch.roles[unused], sketch.rows[unused]) = (Role::Plain, Vec::new());
-    }
+    sketch.drop_starts();
     let mut poisson = vec![(-mean).exp()];
     (1..2000).for_each(|k| poisson.push(poisson[k - 1] * mean / k as f64));
     let exact: Vec<f64> = (1..2000).map(|k| poisson[k..].iter().sum::<f64>() / mean).collect();
