@@ -20,6 +20,7 @@ mod error;
 mod flow;
 mod iteration;
 mod long_run;
+pub mod matrix_market;
 mod number;
 mod options;
 mod passage;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use stochnet_ctmc::{Error, Options, Progress, Solver, long_run};
 
-use crate::models::{birth_death, kanban, weakly_coupled, weakly_coupled_states};
+use crate::models::{birth_death, kanban, tandem, weakly_coupled, weakly_coupled_states};
 use crate::{SOLVERS, assert_within, solve};
 
 #[test]
@@ -59,4 +59,20 @@ fn a_misleading_guess_is_not_believed() {
             }
         }
     }
+}
+
+#[test]
+fn iteration_counts() {
+    let models = [
+        ("kanban 2", kanban(2).0),
+        ("tandem 15", tandem(15).0),
+        ("weakly coupled 5", weakly_coupled(5).0),
+    ];
+    let counts = models.map(|(name, chain)| {
+        let [sweeps, cycles] = [Solver::GaussSeidel, Solver::Multilevel].map(|solver| {
+            solve(&chain, Some(solver)).ok().map(|answer| answer.accuracy.iterations)
+        });
+        format!("{name}: sweeps {sweeps:?}, cycles {cycles:?}")
+    });
+    insta::assert_snapshot!(counts.join("\n"));
 }

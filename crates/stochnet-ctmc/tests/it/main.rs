@@ -4,6 +4,7 @@ mod absorption;
 mod chain;
 mod closed_forms;
 mod control;
+mod matrices;
 mod models;
 mod passage;
 mod random;

@@ -77,3 +77,25 @@ fn no_answer_is_outside_its_error() {
         );
     }
 }
+
+/// Reversible chains on a hypercube, whose answer is the weights that they were built from.
+#[test]
+fn nested_scales_and_valleys_are_right_or_refused() {
+    for seed in 7000..7024 {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let (depth, orders) = ([0.0, 1.0, 3.0][seed as usize % 3], seed as f64 % 4.0 * 4.0);
+        let scales: [f64; 9] = std::array::from_fn(|_| 10f64.powf(-orders * rng.random::<f64>()));
+        let valley =
+            |i: u32| 10f64.powf(-depth * f64::from(i.count_ones().min(i.count_zeros() - 23)));
+        let weights: Vec<f64> = (0..512).map(|i| valley(i) * rng.random_range(0.5..2.0)).collect();
+        let rate = |i: usize, k: usize| scales[k] * (weights[i ^ 1 << k] / weights[i]).min(1.0);
+        let rows = (0..512).map(|i| (0..9).map(|k| (i as u32 ^ 1 << k, rate(i, k))).collect());
+        let chain = crate::models::from_rows(ChainBuilder::new(), rows);
+        let total: f64 = weights.iter().sum();
+        let exact: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
+        assert_within(&solve(&chain, None).unwrap(), &exact, 2e-14);
+        for solver in [Solver::GaussSeidel, Solver::Multilevel] {
+            right_or_refused(&chain, solver, &exact, 2e-14);
+        }
+    }
+}
