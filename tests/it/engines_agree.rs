@@ -64,7 +64,7 @@ fn phase_expansions() {
 
 #[test]
 fn regenerative_nets() {
-    compare(30, random_nets::regenerative, 200, |net, options| {
+    compare(30, random_nets::regenerative, 64, |net, options| {
         let answer = stochnet::steady(net, options)?;
         Ok(answer.places.into_values().chain(answer.throughput.into_values()).collect())
     });

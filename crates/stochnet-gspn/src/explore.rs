@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use stochnet_core::system::TransitionSystem;
+use stochnet_core::system::{Time, TransitionSystem};
 use stochnet_core::{Error, ErrorKind, Options, Result, list_names};
 use stochnet_ctmc::ChainBuilder;
 
@@ -62,10 +62,14 @@ fn weigh<'s>(
     options: &Options,
     memory: Memory,
 ) -> Result<StateSpace<'s>> {
+    let builder = match markings.moves.system.time() {
+        Time::Continuous => ChainBuilder::new(),
+        Time::Discrete => ChainBuilder::discrete(),
+    };
     let mut explorer = Explorer {
         markings,
         graph: Graph::default(),
-        builder: ChainBuilder::new(),
+        builder,
         pieces: Vec::new(),
         pending: Rows::default(),
         work: 0,

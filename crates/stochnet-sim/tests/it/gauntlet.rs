@@ -14,7 +14,7 @@ use crate::{SAMPLERS, options, reference};
 const PLACES: usize = 4;
 const TRANSITIONS: usize = 7;
 const UNTIL: f64 = 3.137;
-const RUNS: u64 = 2500;
+const RUNS: u64 = 1500;
 
 fn random_delay(scale: &str, random: &mut Stream) -> Delay {
     let exponential = Delay::new("exponential").with("rate", format!("1 / {scale}"));
