@@ -4,8 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use stochnet::Net;
-use stochnet::exact::StateSpace;
-use stochnet::exact::sprs::CsMat;
+use stochnet::exact::{StateSpace, matrix_market};
 use stochnet::table::{csv_text, distinct_heading};
 
 use crate::console;
@@ -44,10 +43,10 @@ impl Matrices {
 
     pub(crate) fn write(&mut self, net: &Net, space: &StateSpace) -> io::Result<()> {
         if let Some(out) = &mut self.generator {
-            matrix_market(&space.chain().to_generator(), out)?;
+            matrix_market::write(&space.chain().to_generator(), out)?;
         }
         if let Some(out) = &mut self.embedded {
-            matrix_market(&space.chain().to_embedded(), out)?;
+            matrix_market::write(&space.chain().to_embedded(), out)?;
         }
         self.markings.iter_mut().try_for_each(|out| markings(net, space, out))
     }
@@ -55,13 +54,6 @@ impl Matrices {
     pub(crate) fn into_sinks(self) -> impl Iterator<Item = Sink> {
         self.generator.into_iter().chain(self.embedded).chain(self.markings)
     }
-}
-
-/// The writer in `sprs` takes only a path, and so could leave half a file.
-fn matrix_market(matrix: &CsMat<f64>, out: &mut Sink) -> io::Result<()> {
-    writeln!(out, "%%MatrixMarket matrix coordinate real general")?;
-    writeln!(out, "{} {} {}", matrix.rows(), matrix.cols(), matrix.nnz())?;
-    matrix.iter().try_for_each(|(value, (i, j))| writeln!(out, "{} {} {value:?}", i + 1, j + 1))
 }
 
 fn markings(net: &Net, space: &StateSpace, out: &mut Sink) -> io::Result<()> {

@@ -45,4 +45,4 @@ mod witness;
 pub use questions::{Analysis, obstacles, passage, states, steady, transient};
 pub use space::StateSpace;
 pub use stochnet_core::system::TransitionSystem;
-pub use stochnet_ctmc::{Chain, LongRun, sprs};
+pub use stochnet_ctmc::{Chain, LongRun, matrix_market, sprs};
