@@ -27,6 +27,7 @@
 pub mod answer;
 mod compile;
 mod delay;
+mod discrete;
 mod error;
 mod expr;
 pub mod formula;
@@ -43,6 +44,7 @@ pub mod source;
 pub mod structure;
 pub mod syntax;
 pub mod system;
+mod trap;
 pub mod values;
 
 pub use delay::{Delay, Law, Memory};

@@ -161,6 +161,8 @@ pub enum Timing {
     Immediate,
     /// After a delay drawn from a distribution, with a clock for each busy server.
     Delay(Delay),
+    /// In discrete time, with this probability in each step given that no other transition fires.
+    Probability(Expr),
 }
 
 /// How many firings of a transition can be under way at once.
@@ -254,6 +256,15 @@ impl Transition {
     /// A transition with [`Timing::Delay`].
     pub fn delayed(name: impl Into<String>, arcs: impl Into<String>, delay: Delay) -> Self {
         Self::new(name, arcs, Timing::Delay(delay))
+    }
+
+    /// A transition with [`Timing::Probability`].
+    pub fn discrete(
+        name: impl Into<String>,
+        arcs: impl Into<String>,
+        probability: impl Into<Expr>,
+    ) -> Self {
+        Self::new(name, arcs, Timing::Probability(probability.into()))
     }
 
     /// Sets what its clocks keep while it is disabled.

@@ -85,10 +85,10 @@ impl TransitionRef<'_> {
     }
 
     /// Its rate for each server, its mass-action constant or, if it is immediate, its weight.
-    /// For a general delay it is 1.
+    /// In discrete time it is its probability, and for a general delay 1.
     pub fn rate_formula(&self) -> Formula {
         self.bind(match &self.rule.pace {
-            Pace::Rate(formula) | Pace::MassAction(formula) => formula,
+            Pace::Rate(formula) | Pace::MassAction(formula) | Pace::Probability(formula) => formula,
             Pace::Immediate => &self.rule.weight,
             Pace::Delay(_) => &Formula::Constant(1.0),
         })
@@ -146,7 +146,9 @@ impl TransitionRef<'_> {
         let mut slots = Vec::new();
         let mut formulas: Vec<&Formula> = rule.guard.iter().chain([&rule.weight]).collect();
         let mut counts = vec![&rule.servers];
-        if let Pace::Rate(formula) | Pace::MassAction(formula) = &rule.pace {
+        if let Pace::Rate(formula) | Pace::MassAction(formula) | Pace::Probability(formula) =
+            &rule.pace
+        {
             formulas.push(formula);
         }
         if let Pace::Delay(delay) = &rule.pace {

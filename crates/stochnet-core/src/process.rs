@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use rand::{SeedableRng, TryRng};
+use rand::{RngExt, SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::Result;
@@ -64,6 +64,17 @@ impl Stream {
             chunk.copy_from_slice(&word.to_le_bytes());
         }
         Self(Xoshiro256PlusPlus::from_seed(bytes))
+    }
+
+    /// One of `choices`, in proportion to its weight, which must be positive.
+    pub fn choose<T: Copy>(&mut self, choices: &[(T, f64)]) -> Option<T> {
+        let mut target =
+            self.random::<f64>() * choices.iter().map(|&(_, weight)| weight).sum::<f64>();
+        let passed = |&&(_, weight): &&(T, f64)| {
+            target -= weight;
+            target < 0.0
+        };
+        choices.iter().find(passed).or(choices.last()).map(|&(item, _)| item)
     }
 
     /// The generator's state before its first draw, for kernels that advance many streams at once.

@@ -29,6 +29,7 @@ pub(crate) enum Pace {
     MassAction(Formula),
     Immediate,
     Delay(Box<CompiledDelay>),
+    Probability(Formula),
 }
 
 /// A transition with slots in place of places, so that many transitions can share it.
@@ -69,6 +70,8 @@ pub enum TimingKind {
     MassAction,
     /// A general distribution, with a clock for each busy server.
     Delay,
+    /// A probability in each step of discrete time.
+    Probability,
 }
 
 impl TimingKind {
@@ -150,6 +153,7 @@ impl<'n> TransitionRef<'n> {
             Pace::MassAction(_) => TimingKind::MassAction,
             Pace::Immediate => TimingKind::Immediate,
             Pace::Delay(_) => TimingKind::Delay,
+            Pace::Probability(_) => TimingKind::Probability,
         }
     }
 
@@ -162,12 +166,13 @@ impl<'n> TransitionRef<'n> {
     pub fn is_enabled(&self, marking: &[u64]) -> Result<bool> {
         match self.rule.pace {
             Pace::Delay(_) => Ok(self.busy_servers(marking)? > 0),
+            Pace::Probability(_) => Ok(self.probability(marking)? > 0.0),
             _ => Ok(self.rate(marking)? > 0.0),
         }
     }
 
     /// The total rate of an exponential transition or the weight of an immediate one, and 0 where
-    /// it is disabled. An enabled transition with a general delay has neither, and gives an error.
+    /// it is disabled. An enabled transition with another timing has neither, and gives an error.
     #[inline]
     pub fn rate(&self, marking: &[u64]) -> Result<f64> {
         let servers = self.busy_servers(marking)?;
@@ -176,7 +181,7 @@ impl<'n> TransitionRef<'n> {
         }
         let (total, key) = match &self.rule.pace {
             Pace::Immediate => return self.weight(marking),
-            Pace::Delay(_) => return Err(self.has_no_rate()),
+            Pace::Delay(_) | Pace::Probability(_) => return Err(self.has_no_rate()),
             Pace::Rate(rate) => (self.non_negative(rate, "rate", marking)? * real(servers), "rate"),
             Pace::MassAction(constant) => {
                 let mut total = self.non_negative(constant, "mass_action", marking)?;
@@ -387,6 +392,13 @@ impl<'n> TransitionRef<'n> {
 
     #[cold]
     fn has_no_rate(&self) -> Error {
+        if self.timing() == TimingKind::Probability {
+            return Error::invalid(format!(
+                "`{}` fires in discrete time, and has no rate",
+                self.name()
+            ))
+            .with_help("`stochnet-molloy` gives the steps of such a net");
+        }
         let obstacles = vec![format!("the delay of `{}` is not exponential", self.name())];
         Error::from(ErrorKind::NotApplicable { method: Method::Exact, obstacles })
             .with_help("try --method simulate")
@@ -394,7 +406,7 @@ impl<'n> TransitionRef<'n> {
 
     /// The error for a firing that would overfill `place`.
     #[cold]
-    fn overflow(&self, place: usize) -> Error {
+    pub fn overflow(&self, place: usize) -> Error {
         Error::from(ErrorKind::Overflow {
             transition: self.name(),
             place: self.net.place_name(place),
@@ -403,7 +415,13 @@ impl<'n> TransitionRef<'n> {
     }
 
     #[cold]
-    fn bad_value(&self, key: &str, value: f64, expected: &'static str, marking: &[u64]) -> Error {
+    pub(crate) fn bad_value(
+        &self,
+        key: &str,
+        value: f64,
+        expected: &'static str,
+        marking: &[u64],
+    ) -> Error {
         let subject = subject(key, &self.name());
         let kind = ErrorKind::BadValue {
             subject,

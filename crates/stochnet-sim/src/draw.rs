@@ -40,16 +40,6 @@ pub(crate) fn exponential(stream: &mut Stream) -> f64 {
     exponential_from(stream.next_u64())
 }
 
-/// One of `choices`, in proportion to its weight, which must be positive.
-pub(crate) fn choose(choices: &[(usize, f64)], stream: &mut Stream) -> Option<usize> {
-    let mut target = uniform(stream) * choices.iter().map(|&(_, weight)| weight).sum::<f64>();
-    let passed = |&&(_, weight): &&(usize, f64)| {
-        target -= weight;
-        target < 0.0
-    };
-    choices.iter().find(passed).or(choices.last()).map(|&(item, _)| item)
-}
-
 /// The logarithm of a positive normal number: x = 2^e m with m near 1, and ln m = 2 artanh s.
 #[inline(always)]
 fn ln(x: f64) -> f64 {

@@ -6,7 +6,6 @@ use stochnet_core::formula::{Binary, Formula, Unary, Variable};
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Net, Options, Result, Sampler, Target, TimingKind};
 
-use crate::draw;
 use crate::engine::Lists;
 use crate::estimate::{Catalogue, Subject};
 
@@ -103,7 +102,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
         let mut choices: Vec<(usize, f64)> = timed.collect::<Result<_>>()?;
         let total: f64 = choices.iter().map(|&(_, rate)| rate).sum();
         for _ in 0..LONGEST {
-            let Some(transition) = draw::choose(&choices, stream).map(|t| self.net.transition(t))
+            let Some(transition) = stream.choose(&choices).map(|t| self.net.transition(t))
             else {
                 break;
             };

@@ -50,6 +50,7 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
         levels.entry(immediate.priority()).or_default().push(immediate.index());
     }
     net.levels = levels.into_values().rev().collect();
+    crate::discrete::validate(&net, &model.transitions)?;
     net.rewards = Rewards::compile(&net, &model.measures)?;
     Ok(net)
 }

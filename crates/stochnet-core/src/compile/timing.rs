@@ -2,8 +2,10 @@
 
 use stochnet_dist::{Field, Slot, Spec, Template};
 
+use super::bad_constant;
 use super::transition::Compiler;
 use crate::delay::{CompiledDelay, key_of};
+use crate::discrete::PROBABILITY;
 use crate::rule::Pace;
 use crate::{Delay, Error, Expr, Law, Memory, Result, Timing};
 
@@ -13,6 +15,12 @@ impl Compiler<'_> {
         let remembered = memory == Memory::Identical;
         match timing {
             Timing::Immediate => Ok(Pace::Immediate),
+            Timing::Probability(Expr::Number(p)) if !(0.0..=1.0).contains(p) => {
+                Err(bad_constant(self.net, *p, PROBABILITY, &self.location, "probability"))
+            }
+            Timing::Probability(probability) => {
+                Ok(Pace::Probability(self.formula(probability, "probability")?))
+            }
             Timing::Rate(rate) if remembered => {
                 self.non_negative(rate, "rate")?;
                 self.delay(Delay::new("exponential").with("rate", rate.clone()).spec())

@@ -23,9 +23,9 @@ pub(super) fn add(net: &mut Net, declared: &Transition) -> Result<()> {
 }
 
 pub(super) struct Compiler<'a> {
-    net: &'a Net,
+    pub(super) net: &'a Net,
     declared: &'a Transition,
-    location: Location,
+    pub(super) location: Location,
     /// The place of each slot.
     places: IndexSet<usize>,
 }

@@ -1,9 +1,7 @@
-//! The choice among immediate transitions, and the proof that some of them form a timeless trap.
-
-use std::collections::{BTreeSet, HashSet};
+//! The choice among immediate transitions.
 
 use stochnet_core::process::Stream;
-use stochnet_core::{Error, ErrorKind, Net, Result};
+use stochnet_core::{Net, Result};
 
 use super::lists::Pending;
 use super::program::Program;
@@ -68,31 +66,4 @@ impl Immediates {
         }
         Ok(None)
     }
-}
-
-/// Fails if no tangible marking can be reached from `marking`, searching about as long as `firings` take.
-#[cold]
-pub(super) fn refuse_trap(net: &Net, marking: &[u64], firings: u64) -> Result<()> {
-    let budget =
-        (firings as usize / (16 + net.place_count() + net.transition_count())).min(1 << 18);
-    let mut seen = HashSet::from([marking.to_vec()]);
-    let mut open = vec![marking.to_vec()];
-    let (mut choices, mut firing) = (Vec::new(), BTreeSet::new());
-    while let Some(marking) = open.pop() {
-        net.immediate_choices(&marking, &mut choices)?;
-        if choices.is_empty() || seen.len() > budget {
-            return Ok(());
-        }
-        for &(transition, _) in &choices {
-            let mut next = marking.clone();
-            net.transition(transition).fire(&mut next)?;
-            firing.insert(transition);
-            if seen.insert(next.clone()) {
-                open.push(next);
-            }
-        }
-    }
-    let transitions = firing.into_iter().map(|t| net.transition(t).name()).collect();
-    Err(Error::from(ErrorKind::TimelessTrap { transitions, marking: net.describe(marking) })
-        .with_help("give one of them a delay, or add a way out of the loop"))
 }

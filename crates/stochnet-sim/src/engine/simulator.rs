@@ -5,12 +5,9 @@ use stochnet_core::{Error, Net, Result};
 
 use super::clocks::{Clocks, Instant};
 use super::exponentials::Exponentials;
-use super::immediates::{Immediates, refuse_trap};
+use super::immediates::Immediates;
 use super::lists::Pending;
 use super::program::{Program, Seat};
-
-/// After this many immediate firings in a row, and at each doubling, a trap is looked for.
-const SUSPICIOUS: u64 = 1 << 12;
 
 /// What fires next.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,11 +80,7 @@ impl<'p> Simulator<'p> {
         {
             (self.next, self.next_time) = (Next::Immediate(immediate), self.now);
             self.immediates_in_a_row += 1;
-            if self.immediates_in_a_row >= SUSPICIOUS && self.immediates_in_a_row.is_power_of_two()
-            {
-                refuse_trap(self.program.net, self.state(), self.immediates_in_a_row)?;
-            }
-            return Ok(());
+            return self.program.net.watch_for_trap(self.state(), self.immediates_in_a_row);
         }
         self.immediates_in_a_row = 0;
         while let Some(seat) = self.stale.pop() {

@@ -7,8 +7,6 @@ use rand::RngExt;
 use stochnet_core::process::Stream;
 use stochnet_core::{Net, Result, TransitionRef};
 
-use crate::draw;
-
 struct Bucket {
     priority: u64,
     /// `None` where the weight depends on the marking. Such a bucket has one member.
@@ -77,7 +75,7 @@ impl Ties {
                 };
                 self.shares.push((index, weight * bucket.members.len() as f64));
             }
-            let Some(index) = draw::choose(&self.shares, stream) else { return Ok(None) };
+            let Some(index) = stream.choose(&self.shares) else { return Ok(None) };
             let members = &mut self.buckets[index].members;
             let position = stream.random_range(0..members.len());
             if is_due(members[position] as usize) {
