@@ -148,7 +148,7 @@ pub(crate) fn passage(
     let mut answer = Passage::default();
     answer.probability = exact(arrival.probability, &solution);
     answer.time = exact(arrival.mean, &solution);
-    answer.time.sd = arrival.sd;
+    answer.time.sd = arrival.sd.map(|(sd, _)| sd);
     if !asked.is_empty() {
         let times = Times::new(asked)?;
         let targets: Vec<usize> = (0..target.len()).filter(|&state| target[state]).collect();
@@ -173,6 +173,14 @@ pub(crate) fn passage(
         solution.error_is_bound &= curve.error_is_bound;
     }
     answer.provenance = provenance(space, solution);
+    if let Some((_, error)) =
+        arrival.sd.filter(|&(sd, error)| sd > 0.0 && error > options.tolerance * sd)
+    {
+        answer
+            .provenance
+            .notes
+            .push(format!("the standard deviation of the time is known to within {error:.1e}"));
+    }
     if arrival.mean.is_nan() {
         let note = "the target is never reached, so the time until it is has no value";
         answer.provenance.notes.push(note.to_owned());

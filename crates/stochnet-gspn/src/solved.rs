@@ -16,7 +16,8 @@ pub(crate) struct Arrival {
     pub(crate) probability: f64,
     /// The mean time given arrival, or NaN if there is none.
     pub(crate) mean: f64,
-    pub(crate) sd: Option<f64>,
+    /// The standard deviation given arrival, and its absolute error.
+    pub(crate) sd: Option<(f64, f64)>,
     /// For each state without moves, the probability of ending there. Other entries mean nothing.
     pub(crate) ends: Vec<f64>,
     pub(crate) solution: Solution,
