@@ -69,3 +69,19 @@ fn regenerative_nets() {
         Ok(answer.places.into_values().chain(answer.throughput.into_values()).collect())
     });
 }
+
+#[test]
+fn discrete_nets_after_some_steps() {
+    compare(60, random_nets::discrete, 5000, |net, options| {
+        let answer = stochnet::transient(net, &[3.0], options)?;
+        Ok(answer.places.values().chain([&answer.measures["flow"]]).map(|s| s.at(0)).collect())
+    });
+}
+
+#[test]
+fn discrete_nets_in_the_long_run() {
+    compare(6, random_nets::discrete, 64, |net, options| {
+        let answer = stochnet::steady(net, options)?;
+        Ok(answer.places.into_values().chain(answer.throughput.into_values()).collect())
+    });
+}

@@ -80,3 +80,17 @@ pub(crate) fn regenerative(seed: u64) -> Model {
     }
     model
 }
+
+/// The same net with one server for each timed transition, and a `timing` made from a rate below 3.
+pub(crate) fn retimed(seed: u64, timing: impl Fn(f64) -> Timing) -> Model {
+    let (mut model, mut random) = (markov(seed), Stream::new(seed, 3));
+    for transition in model.transitions.iter_mut().filter(|t| t.timing != Timing::Immediate) {
+        (transition.timing, transition.servers) = (timing(random.random_range(0.3..3.0)), None);
+    }
+    model.measure("flow", "throughput(t0) + throughput(t1) + throughput(t2) + throughput(t7)")
+}
+
+/// The same net in discrete time, with some certain transitions.
+pub(crate) fn discrete(seed: u64) -> Model {
+    retimed(seed, |rate| Timing::Probability((rate / 2.8).min(1.0).into()))
+}

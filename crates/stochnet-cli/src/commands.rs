@@ -38,9 +38,10 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
                 Matrices::open(generator.as_deref(), embedded.as_deref(), &mut destinations)?;
             let net = request.model.build()?;
             request.warn(&net);
-            let space = stochnet::explore(&net, &request.options)?;
-            matrices.write(&net, &space)?;
-            print(&space.summary(&request.options)?, format, &mut out)?;
+            stochnet::explore(&net, &request.options, |space| {
+                matrices.write(&net, space)?;
+                print(&space.summary(&request.options)?, format, &mut out)
+            })??;
             files.extend(matrices.into_sinks());
         }
         Command::Steady { top, common } => {

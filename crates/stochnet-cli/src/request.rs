@@ -33,6 +33,11 @@ impl<'a> Request<'a> {
         let Ok(method) = self.question.map(|q| q.method(&self.options)).transpose() else {
             return;
         };
+        if net.is_discrete() && self.args.sampler.is_some() && method == Some(Method::Simulate) {
+            console::warning(
+                "--sampler has no effect in discrete time, where whole steps are drawn",
+            );
+        }
         // With general delays, only the answer tells whether the exact method applied.
         let open = self.options.method.is_none() && !net.is_markov();
         if !(open && self.question.is_some_and(Question::has_two_engines)) {

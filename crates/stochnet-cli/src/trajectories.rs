@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use serde_json::{Value, json};
 use stochnet::simulate::Row;
+use stochnet::structure::weighted_sum;
 use stochnet::table::{csv_text, distinct_heading};
 use stochnet::{ErrorKind, Net};
 
@@ -60,6 +61,8 @@ struct Block<'a> {
     point: &'a [(&'a str, f64)],
     places: Vec<String>,
     transitions: Vec<String>,
+    /// In discrete time, the transitions' names as they are.
+    stepping: Option<Vec<String>>,
     started: bool,
 }
 
@@ -68,14 +71,13 @@ impl<'a> Block<'a> {
         let escape = |name: &str| if json { json!(name).to_string() } else { csv_text(name) };
         let places = net.place_groups().iter().map(|group| escape(group.name())).collect();
         let transitions = net.transitions().map(|t| escape(&t.name())).collect();
-        Self { point, places, transitions, started: false }
+        let stepping = net.is_discrete().then(|| net.transitions().map(|t| t.name()).collect());
+        Self { point, places, transitions, stepping, started: false }
     }
 
-    /// The transition of each firing in `row`.
+    /// The transitions that fired in `row`.
     fn fired(&self, row: &Row<'_>) -> impl Iterator<Item = &str> {
-        row.fired.iter().flat_map(move |&(index, count)| {
-            (0..count).map(move |_| self.transitions[index].as_str())
-        })
+        row.fired.iter().map(|&(index, _)| self.transitions[index].as_str())
     }
 }
 
@@ -110,7 +112,10 @@ impl Writer<'_> {
         }
         block.point.iter().try_for_each(|(_, value)| write!(self.out, "{value},"))?;
         write!(self.out, "{},{:?}", row.run, row.time)?;
-        if self.firings {
+        if let Some(names) = block.stepping.as_ref().filter(|_| self.firings) {
+            let step = weighted_sum(row.fired.iter().map(|(index, count)| (&names[*index], count)));
+            write!(self.out, ",{}", csv_text(&step))?;
+        } else if self.firings {
             // In continuous time a row has at most one firing.
             write!(self.out, ",{}", block.fired(row).next().unwrap_or_default())?;
         }
@@ -134,6 +139,10 @@ impl Writer<'_> {
         write!(self.out, "\n{{\"run\":{},\"time\":{:?},", row.run, row.time)?;
         if self.firings {
             write!(self.out, "\"fired\":[{}],", block.fired(row).collect::<Vec<_>>().join(","))?;
+            if block.stepping.is_some() {
+                let counts: Value = row.fired.iter().map(|&(_, count)| count).collect();
+                write!(self.out, "\"counts\":{counts},")?;
+            }
         }
         write!(self.out, "\"marking\":{{")?;
         for (index, (place, tokens)) in block.places.iter().zip(row.places).enumerate() {

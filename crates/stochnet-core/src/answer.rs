@@ -7,7 +7,7 @@ use serde::Serialize;
 
 mod race;
 
-pub use race::{Competitor, Race};
+pub use race::{Competitor, FiringSet, Race, StepLaw};
 
 use crate::{Method, Sampler};
 

@@ -43,6 +43,7 @@ pub(crate) fn explore<'s>(
     memory: Memory,
 ) -> Result<StateSpace<'s>> {
     options.validate()?;
+    system.as_net().map_or(Ok(()), stochnet_core::structure::require_continuous_time)?;
     if let Some(skeleton) =
         options.memo.take::<Skeleton>().filter(|s| s.initial == system.initial_state())
     {

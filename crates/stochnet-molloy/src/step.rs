@@ -93,6 +93,11 @@ impl<'n> Step<'n> {
         self.ln_none.exp()
     }
 
+    /// The probability that something fires, with all its digits however small it is.
+    pub fn any(&self) -> f64 {
+        self.ln_none.exp_m1().abs()
+    }
+
     /// Each enabled transition, in order, with the probability that it fires at least once.
     pub fn fires(&self) -> Vec<(usize, f64)> {
         self.marginals(|tokens, p| -(tokens as f64 * (-p).ln_1p()).exp_m1(), |_| 1.0)

@@ -28,6 +28,7 @@ mod semi_markov;
 mod trajectories;
 
 use stochnet_core::answer::{Passage, Steady, Transient};
+use stochnet_core::structure::require_continuous_time;
 use stochnet_core::{Net, Options, Result, Target};
 
 pub use race::{Start, race};
@@ -43,7 +44,7 @@ use net_subject::NetSubject;
 /// Estimates the places and measures of `net` at `times`, or with [`accumulated`](field@Options::accumulated) their
 /// integrals up to those times, from independent runs.
 pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<Transient> {
-    let program = Program::compile(net, options.sampler);
+    let program = compile(net, options)?;
     let (subject, lanes) = (subject(&program, options)?, LaneProgram::compile(&program));
     Study::with_snapshots(&subject, options, |snapshots, work| match &lanes {
         Some(lanes) => lanes.work(snapshots, work),
@@ -56,15 +57,20 @@ pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<Transien
 ///
 /// It finds the warm-up itself, and fails if the net does not settle.
 pub fn steady(net: &Net, options: &Options) -> Result<Steady> {
-    let program = Program::compile(net, options.sampler);
+    let program = compile(net, options)?;
     Study::new(&subject(&program, options)?, options)?.steady()
 }
 
 /// Estimates whether and when `target` first holds in a tangible marking, and the probability that
 /// it has by each of `times`, of which there may be none.
 pub fn passage(net: &Net, target: &Target, times: &[f64], options: &Options) -> Result<Passage> {
-    let program = Program::compile(net, options.sampler);
+    let program = compile(net, options)?;
     Study::new(&subject(&program, options)?.with_target(target)?, options)?.passage(times)
+}
+
+fn compile<'n>(net: &'n Net, options: &Options) -> Result<Program<'n>> {
+    require_continuous_time(net)?;
+    Ok(Program::compile(net, options.sampler))
 }
 
 fn subject<'p>(

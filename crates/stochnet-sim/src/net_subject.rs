@@ -14,8 +14,13 @@ const MOST_COUNTED: u64 = 1 << 22;
 /// The likeliest markings are listed for nets of up to this many places.
 const LISTED_PLACES: usize = 1000;
 
+/// See [`NetEstimator::with_next_event`](crate::NetEstimator::with_next_event).
+pub(crate) type NextEvent<'n> =
+    dyn Fn(&mut [u64], &mut Stream, &mut Vec<(usize, f64)>) -> Result<f64> + Sync + 'n;
+
 pub(crate) struct NetSubject<'n, F> {
     net: &'n Net,
+    next_event: Option<&'n NextEvent<'n>>,
     new_process: F,
     catalogue: Catalogue,
     distribution: Option<Formula>,
@@ -53,6 +58,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
             catalogue,
             distribution,
             target: None,
+            next_event: None,
             effects: OnceLock::new(),
         })
     }
@@ -61,6 +67,13 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
     pub(crate) fn with_sampler(mut self, sampler: Sampler) -> Self {
         self.catalogue.sampler = sampler;
         self
+    }
+
+    pub(crate) fn with_next_event(mut self, next_event: Option<&'n NextEvent<'n>>) -> Self {
+        if next_event.is_some() {
+            self.catalogue.unrated.clear();
+        }
+        Self { next_event, ..self }
     }
 
     pub(crate) fn with_target(mut self, target: &Target) -> Result<Self> {
@@ -92,18 +105,28 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
         &self,
         marking: &[u64],
         stream: &mut Stream,
+        count: impl FnMut(usize, f64),
+    ) -> Result<()> {
+        let timed =
+            self.net.enabled(marking)?.into_iter().map(|t| Ok((t.index(), t.rate(marking)?)));
+        let choices: Vec<(usize, f64)> = timed.collect::<Result<_>>()?;
+        let total = choices.iter().map(|&(_, rate)| rate).sum();
+        self.cascade(marking.to_vec(), choices, total, stream, count)
+    }
+
+    /// Fires one of `choices` and all that it sets off, and counts each immediate firing as `total`.
+    fn cascade(
+        &self,
+        mut marking: Vec<u64>,
+        mut choices: Vec<(usize, f64)>,
+        total: f64,
+        stream: &mut Stream,
         mut count: impl FnMut(usize, f64),
     ) -> Result<()> {
         // A cascade longer than this belongs to a run that fails for that reason.
         const LONGEST: usize = 1 << 25;
-        let mut marking = marking.to_vec();
-        let timed =
-            self.net.enabled(&marking)?.into_iter().map(|t| Ok((t.index(), t.rate(&marking)?)));
-        let mut choices: Vec<(usize, f64)> = timed.collect::<Result<_>>()?;
-        let total: f64 = choices.iter().map(|&(_, rate)| rate).sum();
         for _ in 0..LONGEST {
-            let Some(transition) = stream.choose(&choices).map(|t| self.net.transition(t))
-            else {
+            let Some(transition) = stream.choose(&choices).map(|t| self.net.transition(t)) else {
                 break;
             };
             if transition.timing() == TimingKind::Immediate {
@@ -160,6 +183,20 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
 
     fn firing_rates(&self, marking: &[u64], stream: &mut Stream, rates: &mut [f64]) -> Result<()> {
         let used = &self.catalogue.throughputs_used;
+        let add = |rates: &mut [f64], group: usize, rate: f64| {
+            if let Ok(position) = used.binary_search(&group) {
+                rates[position] += rate;
+            }
+        };
+        if let Some(next_event) = self.next_event.filter(|_| !used.is_empty()) {
+            let (mut marking, mut pairs) = (marking.to_vec(), Vec::new());
+            let total = next_event(&mut marking, stream, &mut pairs)?;
+            rates.fill(0.0);
+            pairs.iter().for_each(|&(t, rate)| add(rates, self.net.transition(t).group(), rate));
+            self.net.immediate_choices(&marking, &mut pairs)?;
+            return self
+                .cascade(marking, pairs, total, stream, |group, rate| add(rates, group, rate));
+        }
         let mut any_immediate = false;
         for (rate, &group) in rates.iter_mut().zip(used) {
             if self.catalogue.unrated.contains(&group) {
@@ -179,11 +216,7 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
         if !any_immediate {
             return Ok(());
         }
-        self.probe(marking, stream, |group, rate| {
-            if let Ok(position) = used.binary_search(&group) {
-                rates[position] += rate;
-            }
-        })
+        self.probe(marking, stream, |group, rate| add(rates, group, rate))
     }
 }
 

@@ -6,7 +6,7 @@ use stochnet_core::process::{Process, Stream};
 use stochnet_core::values::{Times, grid};
 use stochnet_core::{Error, Net, Options, Result};
 
-use crate::engine::{Program, Simulator};
+use crate::engine::Simulator;
 use crate::run::{Run, Watchdog};
 
 /// The marking of a run at one moment.
@@ -27,7 +27,7 @@ pub struct Row<'a> {
 ///
 /// They are the very runs that [`transient`](crate::transient) averages under the same seed.
 pub struct Trajectories<'n> {
-    program: Program<'n>,
+    net: &'n Net,
     until: f64,
     grid: Option<Vec<f64>>,
     options: Options,
@@ -48,13 +48,7 @@ impl<'n> Trajectories<'n> {
             return Err(Error::invalid("--every must be a positive number"));
         }
         let grid = every.map(|step| grid(0.0, until, step)).transpose()?;
-        Ok(Self {
-            program: Program::compile(net, options.sampler),
-            until,
-            grid,
-            options: options.clone(),
-            seed: options.seed_or_random(),
-        })
+        Ok(Self { net, until, grid, options: options.clone(), seed: options.seed_or_random() })
     }
 
     /// The seed that reproduces them.
@@ -63,8 +57,17 @@ impl<'n> Trajectories<'n> {
     }
 
     /// Simulates the runs in order and shows each row to `observer`, until it breaks.
-    pub fn for_each(&self, mut observer: impl FnMut(&Row<'_>) -> ControlFlow<()>) -> Result<()> {
-        let mut process = Simulator::new(&self.program);
+    pub fn for_each(&self, observer: impl FnMut(&Row<'_>) -> ControlFlow<()>) -> Result<()> {
+        let program = crate::compile(self.net, &self.options)?;
+        self.for_each_of(Simulator::new(&program), observer)
+    }
+
+    /// As [`Self::for_each`], with your own way of playing the net: see [`NetEstimator`](crate::NetEstimator).
+    pub fn for_each_of(
+        &self,
+        mut process: impl Process<State = [u64]>,
+        mut observer: impl FnMut(&Row<'_>) -> ControlFlow<()>,
+    ) -> Result<()> {
         for run in 0..self.options.runs.unwrap_or(1) {
             if self.trace(&mut process, run, &mut observer)?.is_break() {
                 break;
@@ -88,7 +91,7 @@ impl<'n> Trajectories<'n> {
         pulse(0.0)?;
         let watchdog = Watchdog::new(self.until, self.options.max_firings);
         let mut running = Run::start(process, Stream::new(self.seed, run), watchdog, &pulse)?;
-        let groups = self.program.net.place_groups().len();
+        let groups = self.net.place_groups().len();
         let mut show = |time, fired: &[(usize, u64)], marking: &[u64]| {
             observer(&Row { run, time, fired, places: &marking[..groups] })
         };

@@ -3,31 +3,69 @@
 #[cfg(feature = "simulate")]
 use std::ops::ControlFlow;
 
+#[cfg(feature = "discrete")]
+use stochnet_molloy::Molloy;
+
+use crate::stepping::require_whole;
 use crate::{Error, ErrorKind, Method, Net, Options, Question, Result, answer};
 
 /// The size of the reachability graph, and its dead markings.
 #[cfg(feature = "exact")]
 pub fn states(net: &Net, options: &Options) -> Result<answer::States> {
+    if net.is_discrete() {
+        return explore(net, options, |space| space.summary(options))?;
+    }
     ask(Question::States, options, |_| stochnet_gspn::states(net, options))
 }
 
-/// The reachability graph itself: its tangible markings and its Markov chain.
+/// Shows `read` the reachability graph itself: its tangible markings and its Markov chain.
 ///
 /// A net with general delays has no such chain, and is refused.
 #[cfg(feature = "exact")]
-pub fn explore<'a>(net: &'a Net, options: &Options) -> Result<stochnet_gspn::StateSpace<'a>> {
-    ask(Question::States, options, |_| stochnet_gspn::StateSpace::explore(net, options))
+pub fn explore<T>(
+    net: &Net,
+    options: &Options,
+    read: impl FnOnce(&stochnet_gspn::StateSpace<'_>) -> T,
+) -> Result<T> {
+    let search = |system: &dyn stochnet_gspn::TransitionSystem| {
+        ask(Question::States, options, |_| stochnet_gspn::StateSpace::explore(system, options))
+            .map(|space| read(&space))
+    };
+    #[cfg(feature = "discrete")]
+    if net.is_discrete() {
+        return search(&Molloy::new(net)?).map_err(|error| match error.help() {
+            Some(help) if help.starts_with("try --method simulate") => error
+                .with_help("`steady`, `transient` and `passage` can answer with --method simulate"),
+            _ => error,
+        });
+    }
+    search(net)
 }
 
 /// Asks the exact engine or the simulator, whichever this build has and `Question::method` picks.
 macro_rules! either_engine {
-    ($question:expr, $function:ident($($argument:expr),*), $options:ident) => {
+    ($question:expr, $function:ident($net:ident $(, $argument:expr)*), $options:ident) => {
         ask($question, $options, |method| {
+            #[cfg(feature = "simulate")]
+            let simulated = || {
+                #[cfg(feature = "discrete")]
+                if $net.is_discrete() {
+                    let molloy = Molloy::new($net)?;
+                    let estimator = crate::stepping::estimator($net, &molloy);
+                    return estimator.$function($($argument,)* $options);
+                }
+                stochnet_sim::$function($net, $($argument,)* $options)
+            };
             let answer: Result<_> = match method {
+                #[cfg(all(feature = "exact", feature = "discrete"))]
+                Method::Exact if $net.is_discrete() => {
+                    let molloy = Molloy::new($net)?;
+                    stochnet_gspn::Analysis::new($net, &molloy).$function($($argument,)* $options)
+                }
                 #[cfg(feature = "exact")]
-                Method::Exact => stochnet_gspn::$function($($argument,)* $options),
+                Method::Exact => stochnet_gspn::$function($net, $($argument,)* $options),
                 #[cfg(feature = "simulate")]
-                Method::Simulate => return stochnet_sim::$function($($argument,)* $options),
+                Method::Simulate => return simulated(),
                 _ => {
                     let obstacles = vec!["this build lacks it".to_owned()];
                     Err(ErrorKind::NotApplicable { method, obstacles }.into())
@@ -36,7 +74,7 @@ macro_rules! either_engine {
             #[cfg(feature = "simulate")]
             let answer = answer.or_else(|error| {
                 let note = reason_to_simulate(error, $options)?;
-                let mut answer = stochnet_sim::$function($($argument,)* $options)?;
+                let mut answer = simulated()?;
                 answer.provenance.notes.insert(0, note);
                 Ok(answer)
             });
@@ -71,6 +109,7 @@ pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
 ///
 /// The method is picked as for [`steady`].
 pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<answer::Transient> {
+    require_whole(net, "--times", times)?;
     either_engine!(Question::Transient, transient(net, times), options)
 }
 
@@ -83,11 +122,15 @@ pub fn passage(
     times: &[f64],
     options: &Options,
 ) -> Result<answer::Passage> {
+    require_whole(net, "--times", times)?;
+    require_whole(net, "--until", options.until.as_slice())?;
     let target = target.into();
     either_engine!(Question::Passage, passage(net, &target, times), options)
 }
 
 /// Who fires first from `start`, and when: a row of the core matrix, with its curves at `times`.
+///
+/// In discrete time it is the law of the next step.
 #[cfg(feature = "simulate")]
 pub fn race(
     net: &Net,
@@ -95,7 +138,14 @@ pub fn race(
     times: &[f64],
     options: &Options,
 ) -> Result<answer::Race> {
-    ask(Question::Race, options, |_| stochnet_sim::race(net, start, times, options))
+    require_whole(net, "--times", times)?;
+    ask(Question::Race, options, |_| {
+        #[cfg(feature = "discrete")]
+        if net.is_discrete() {
+            return crate::stepping::race(net, start, times, options);
+        }
+        stochnet_sim::race(net, start, times, options)
+    })
 }
 
 /// Shows `visit` the trajectories up to time `until`, in run order, and returns their seed.
@@ -113,12 +163,18 @@ pub fn simulate(
     if options.runs == Some(0) {
         return Err(Error::invalid("--runs must be at least 1"));
     }
+    require_whole(net, "--until", &[until])?;
+    require_whole(net, "--every", every.as_slice())?;
     // Trajectories have no confidence interval, so the floor of two runs is not for them.
     let mut checked = options.clone();
     checked.runs = None;
     ask(Question::Simulate, &checked, |_| {
         let trajectories = stochnet_sim::Trajectories::new(net, until, every, options)?;
         let seed = trajectories.seed();
+        #[cfg(feature = "discrete")]
+        if net.is_discrete() {
+            return trajectories.for_each_of(Molloy::new(net)?.process(), visit).map(|()| seed);
+        }
         trajectories.for_each(visit)?;
         Ok(seed)
     })

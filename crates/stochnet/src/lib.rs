@@ -26,6 +26,7 @@
 //! |---|---|
 //! | `exact` | `states`, `explore`, exact `steady`, `transient` and `passage`, and the module `exact` |
 //! | `simulate` | simulated `steady`, `transient` and `passage`; `race`, `simulate` and the module `simulate` |
+//! | `discrete` | discrete-time nets in all of those, and the module `discrete` |
 //! | `io` | `load` and the module `io`, for TOML and JSON |
 //! | `xml` | GreatSPN projects |
 //!
@@ -35,6 +36,8 @@
 mod ask;
 mod check;
 mod question;
+#[cfg(any(feature = "exact", feature = "simulate"))]
+mod stepping;
 mod sweep;
 pub mod table;
 
@@ -47,6 +50,8 @@ pub use stochnet_core::*;
 pub use stochnet_gspn as exact;
 #[cfg(feature = "io")]
 pub use stochnet_io as io;
+#[cfg(feature = "discrete")]
+pub use stochnet_molloy as discrete;
 #[cfg(feature = "simulate")]
 pub use stochnet_sim as simulate;
 #[cfg(feature = "simulate")]

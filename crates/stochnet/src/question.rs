@@ -60,6 +60,9 @@ impl Question {
     /// Limits that only show during the work, such as too many markings, are not foreseen.
     pub fn obstacles(self, method: Method, net: &Net) -> Vec<String> {
         let mut obstacles = self.obstacles_for_any_net(method);
+        if net.is_discrete() && !cfg!(feature = "discrete") {
+            obstacles.push("this build lacks the feature `discrete`".to_owned());
+        }
         if method == Method::Exact && self.has_two_engines() {
             obstacles.extend(exact_obstacles(net, self == Self::Transient));
         }

@@ -3,6 +3,7 @@
 mod answers;
 mod bad_input;
 mod delays;
+mod discrete;
 mod exact;
 mod files;
 #[cfg(unix)]

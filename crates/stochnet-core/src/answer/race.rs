@@ -18,7 +18,10 @@ pub struct Race {
     pub sojourn: Quantity,
     /// The probability that nothing ever fires.
     pub never: f64,
-    /// Every transition of the net.
+    /// In discrete time, the law of the step from a tangible marking.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<StepLaw>,
+    /// Every transition of the net, unless there is a `step`.
     pub transitions: IndexMap<String, Competitor>,
     /// The times, as they were asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -47,4 +50,31 @@ pub struct Competitor {
     /// The probability that it wins, given a firing at each time.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub choice: Vec<f64>,
+}
+
+/// What fires in one step of a discrete-time net.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StepLaw {
+    /// The probability that nothing fires.
+    pub none: f64,
+    /// For each enabled transition, the probability that it fires at least once.
+    pub fires: IndexMap<String, f64>,
+    /// For each enabled transition, the expected number of its firings.
+    pub expected_firings: IndexMap<String, f64>,
+    /// Every set that can fire, the likeliest first. Empty, with a note, if there are very many.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sets: Vec<FiringSet>,
+}
+
+/// Transitions that fire together in a step, while no others do.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FiringSet {
+    /// Their names.
+    pub transitions: Vec<String>,
+    /// How many times each fires.
+    pub counts: Vec<u64>,
+    /// The probability of just these firings.
+    pub probability: f64,
 }

@@ -28,5 +28,6 @@ pub use incidence::{Change, Incidence};
 pub use listing::Listing;
 pub use relations::Relations;
 pub use report::{
-    Class, ConservationLaw, Structure, TransitionInvariant, markov_obstacle, uncovered_places,
+    Class, ConservationLaw, Structure, TransitionInvariant, discrete_transitions, markov_obstacle,
+    require_continuous_time, uncovered_places, weighted_sum,
 };

@@ -17,7 +17,8 @@ const STEPS: usize = 4_000_000;
 #[non_exhaustive]
 pub struct Relations<T = usize> {
     /// Firing the first disables the second, or stops one of its servers. A mutual conflict is
-    /// listed in both directions.
+    /// listed in both directions. Two discrete-time transitions are in conflict only if they
+    /// compete within a step, for tokens that both consume or for room that both fill.
     pub conflict: Listing<(T, T)>,
     /// Neither is in conflict with the other. Each pair is listed once.
     pub concurrent: Listing<(T, T)>,
@@ -39,7 +40,12 @@ impl Relations {
         for &first in &enabled {
             let mut after = marking.to_vec();
             first.fire(&mut after)?;
-            let Some(hindered) = hindered(net, &enabled, &before, &after, &mut budget)? else {
+            let hindered = if steps(first) {
+                crowded_out(net, first, &enabled, marking, &mut budget)?
+            } else {
+                hindered(net, &enabled, &before, &after, &mut budget)?
+            };
+            let Some(hindered) = hindered else {
                 break;
             };
             let helped = net.transitions().filter(|&second| {
@@ -78,6 +84,11 @@ impl Relations {
                 list.sort_unstable();
                 list.dedup();
             }
+            if steps(net.transition(first)) {
+                hindered.retain(|&second| {
+                    !steps(net.transition(second)) || may_compete(net, &incidence, first, second)
+                });
+            }
             found.add(first, hindered, helped.into_iter());
         }
         found.finish(net.transition_count())
@@ -99,6 +110,9 @@ impl Relations {
 fn degree(transition: TransitionRef<'_>, marking: &[u64]) -> Option<u64> {
     if !transition.is_enabled(marking).ok()? {
         return Some(0);
+    }
+    if let Some(place) = transition.pool() {
+        return Some(marking[place]);
     }
     if transition.timing() != TimingKind::MassAction {
         return transition.busy_servers(marking).ok();
@@ -142,6 +156,56 @@ fn hindered(
         }
     }
     Ok(Some(hindered.into_iter().collect()))
+}
+
+fn steps(transition: TransitionRef<'_>) -> bool {
+    transition.timing() == TimingKind::Probability
+}
+
+/// Those of `enabled` that can fire fewer times in a step with `first` than in one without it.
+/// `None` if the budget runs out.
+fn crowded_out(
+    net: &Net,
+    first: TransitionRef<'_>,
+    enabled: &[TransitionRef<'_>],
+    marking: &[u64],
+    budget: &mut Budget,
+) -> Result<Option<Vec<usize>>> {
+    first.probability(marking)?;
+    if budget.spend(net.place_count() + net.transition_count()).is_none() {
+        return Ok(None);
+    }
+    let ours = first.arcs_in(marking)?;
+    let mut crowded = Vec::new();
+    for second in enabled {
+        let servers = second.pool().map_or(1, |place| marking[place]);
+        let (mut alone, mut together) = (servers, servers);
+        for arc in second.arcs_in(marking)? {
+            let (change, tokens) = (arc.change(), marking[arc.place]);
+            let supply = match net.capacity(arc.place) {
+                _ if change < 0 => tokens,
+                Some(capacity) if change > 0 => capacity.saturating_sub(tokens),
+                _ => continue,
+            };
+            let rival =
+                ours.iter().find(|our| our.place == arc.place).map_or(0, |our| our.change());
+            let used = if rival.signum() == change.signum() { rival.unsigned_abs() } else { 0 };
+            alone = alone.min(supply / change.unsigned_abs());
+            together = together.min(supply.saturating_sub(used) / change.unsigned_abs());
+        }
+        crowded.extend((together < alone).then_some(second.index()));
+    }
+    Ok(Some(crowded))
+}
+
+/// Whether both may consume from one place, or both fill one that has a capacity.
+fn may_compete(net: &Net, incidence: &Incidence, first: usize, second: usize) -> bool {
+    incidence.column(first).iter().any(|&(place, change)| {
+        let both = [change, incidence.get(place, second)];
+        let fill = both.iter().all(|change| !matches!(change, Change::Fixed(..=0)));
+        both.iter().all(|change| !matches!(change, Change::Fixed(0..)))
+            || (fill && net.capacity(place).is_some())
+    })
 }
 
 /// For each place, the transitions that more tokens there may help, and those that fewer may.

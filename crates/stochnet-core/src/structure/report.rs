@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Incidence, Listing, Relations, Semiflow};
 use crate::rule::Pace;
 use crate::syntax::quote;
-use crate::{Group, Net, Result, TimingKind, list_names};
+use crate::{Error, Group, Net, Result, TimingKind, list_names};
 
 /// The most items in each list of a [`Structure`].
 const LISTED: usize = 200;
@@ -29,11 +29,17 @@ pub enum Class {
     /// Some have other delays. The marking is then a generalised semi-Markov process.
     #[serde(rename = "semi-Markov")]
     SemiMarkov,
+    /// Time passes in steps, in which transitions fire with a probability.
+    #[serde(rename = "discrete-time")]
+    Discrete,
 }
 
 impl Class {
     /// The class of `net`.
     pub fn of(net: &Net) -> Self {
+        if net.is_discrete() {
+            return Self::Discrete;
+        }
         if net.is_markov() {
             return if net.priority_levels().is_empty() { Self::Spn } else { Self::Gspn };
         }
@@ -49,17 +55,33 @@ impl Class {
 
 /// What keeps `net` from having a Markov chain, with the transitions at fault.
 pub fn markov_obstacle(net: &Net) -> Option<String> {
-    let general = net
-        .transition_groups()
-        .iter()
-        .filter(|group| group.members().any(|t| net.transition(t).timing() == TimingKind::Delay));
-    let names: Vec<&str> = general.map(Group::name).collect();
+    let names = with_timing(net, TimingKind::Delay);
     let have = match names.len() {
         0 => return None,
         1 => "has a general delay",
         _ => "have general delays",
     };
     Some(format!("{} {have}, so the net is no Markov chain", list_names(&names)))
+}
+
+/// The names of the transitions that have a probability.
+pub fn discrete_transitions(net: &Net) -> Vec<&str> {
+    with_timing(net, TimingKind::Probability)
+}
+
+/// Refuses a discrete-time net, for an engine that knows only rates and delays.
+pub fn require_continuous_time(net: &Net) -> Result<()> {
+    if !net.is_discrete() {
+        return Ok(());
+    }
+    let names = list_names(&discrete_transitions(net));
+    Err(Error::invalid(format!("this engine needs continuous time, not the steps of {names}"))
+        .with_help("ask through `stochnet` with its feature `discrete`, or use `stochnet-molloy`"))
+}
+
+fn with_timing(net: &Net, timing: TimingKind) -> Vec<&str> {
+    let has = |group: &&Group| group.members().any(|t| net.transition(t).timing() == timing);
+    net.transition_groups().iter().filter(has).map(Group::name).collect()
 }
 
 impl fmt::Display for Class {
@@ -69,6 +91,7 @@ impl fmt::Display for Class {
             Self::Gspn => "GSPN",
             Self::Dspn => "DSPN",
             Self::SemiMarkov => "semi-Markov",
+            Self::Discrete => "discrete-time",
         })
     }
 }
@@ -103,8 +126,9 @@ impl fmt::Display for TransitionInvariant {
     }
 }
 
-fn weighted_sum(weights: &IndexMap<String, u64>) -> String {
-    let terms = weights.iter().map(|(name, weight)| match weight {
+/// Names with their counts, written as a side of `arcs` is: `a + 3 b`.
+pub fn weighted_sum<'a>(weights: impl IntoIterator<Item = (&'a String, &'a u64)>) -> String {
+    let terms = weights.into_iter().map(|(name, weight)| match weight {
         1 => quote(name).into_owned(),
         _ => format!("{weight} {}", quote(name)),
     });

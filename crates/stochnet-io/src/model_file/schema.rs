@@ -22,6 +22,7 @@ const TRANSITION_KEYS: &[&str] = &[
     "mass_action",
     "immediate",
     "delay",
+    "probability",
     "memory",
     "inhibitors",
     "guard",
@@ -143,6 +144,9 @@ impl Walker<'_> {
                 "mass_action" => {
                     timings.push((entry, Timing::MassAction(self.expression(entry, at)?)));
                 }
+                "probability" => {
+                    timings.push((entry, Timing::Probability(self.expression(entry, at)?)));
+                }
                 "immediate" => {
                     timings.extend(self.flag(entry)?.then_some((entry, Timing::Immediate)))
                 }
@@ -187,7 +191,9 @@ impl Walker<'_> {
             (None, _) => Err(self
                 .file
                 .invalid(&declared.key_span, format!("transition `{name}` has no timing"))
-                .with_help("give it `rate`, `mass_action`, `delay` or `immediate = true`")),
+                .with_help(
+                    "give it `rate`, `mass_action`, `delay`, `probability` or `immediate = true`",
+                )),
         }
     }
 

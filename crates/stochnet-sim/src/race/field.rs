@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 
 use stochnet_core::process::{TIE, end_of_instant};
+use stochnet_core::structure::require_continuous_time;
+use stochnet_core::system::TransitionSystem;
 use stochnet_core::{Error, Net, Result, TimingKind, TransitionRef};
 
 use super::Start;
@@ -21,11 +23,10 @@ pub(super) struct Field {
 
 impl Field {
     pub(super) fn new(net: &Net, start: &Start) -> Result<Self> {
-        let marking = start.marking.as_deref().unwrap_or(net.initial_marking());
-        if marking.len() != net.place_count() {
-            let (counts, places) = (marking.len(), net.place_count());
-            let message = format!("the marking has {counts} counts, but the net {places} places");
-            return Err(Error::invalid(message));
+        let marking = start.marking_of(net)?;
+        // The choice among immediate transitions is the same however time passes.
+        if !net.is_vanishing(marking)? {
+            require_continuous_time(net)?;
         }
         let mut notes = Vec::new();
         let ages = checked_ages(net, start, marking, &mut notes)?;

@@ -51,6 +51,22 @@ impl Start {
         self.ages.push((transition.into(), ages.into()));
         self
     }
+
+    /// Whether some clock has been given an age.
+    pub fn has_ages(&self) -> bool {
+        !self.ages.is_empty()
+    }
+
+    /// The marking that it stands for, which must have a count for each place of `net`.
+    pub fn marking_of<'a>(&'a self, net: &'a Net) -> Result<&'a [u64]> {
+        let marking = self.marking.as_deref().unwrap_or(net.initial_marking());
+        if marking.len() != net.place_count() {
+            let (counts, places) = (marking.len(), net.place_count());
+            let message = format!("the marking has {counts} counts, but the net {places} places");
+            return Err(Error::invalid(message));
+        }
+        Ok(marking)
+    }
 }
 
 /// Who fires first from `start`, and when, with the curves at `times` from now.

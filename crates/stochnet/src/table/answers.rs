@@ -260,11 +260,10 @@ pub(super) fn summary(how: &Provenance) -> String {
         let time = |time| Cell::relative(time, SD_ERROR);
         parts.extend(simulation.warm_up.map(|end| format!("warm-up {}", time(end))));
         parts.extend(simulation.horizon.map(|end| format!("horizon {}", time(end))));
-        parts.extend([
-            counted(simulation.firings, "firing"),
-            format!("{} sampler", simulation.sampler),
-            format!("seed {}", simulation.seed),
-        ]);
+        parts.push(counted(simulation.firings, "firing"));
+        let sampler = simulation.sampler;
+        parts.extend((sampler != crate::Sampler::Auto).then(|| format!("{sampler} sampler")));
+        parts.push(format!("seed {}", simulation.seed));
     }
     format!("Method {}: {}.", how.method, parts.join(", "))
 }

@@ -3,6 +3,7 @@
 use super::answers::{estimate, quantity_table, spread, summary};
 use super::{Cell, Report, Table, Tabulate};
 use crate::answer::Race;
+use crate::structure::weighted_sum;
 
 impl Tabulate for Race {
     fn tabulate(&self) -> Report {
@@ -13,7 +14,7 @@ impl Tabulate for Race {
             let time = &entry.time;
             [name.as_str().into(), number(entry.probability), number(time.mean), spread(how, time)]
         });
-        let never = (self.never > 0.0)
+        let never = (self.never > 0.0 && self.step.is_none())
             .then(|| ["(nothing)".into(), number(self.never), Cell::Empty, Cell::Empty]);
         let times = || self.times.iter().map(|&time| Cell::Given(time)).enumerate();
         let curves = field().flat_map(|(name, entry)| {
@@ -24,7 +25,21 @@ impl Tabulate for Race {
             })
         });
         let waiting = times().map(|(i, time)| [time, number(self.waiting_cdf[i])]);
+        let fires = self.step.iter().flat_map(|step| {
+            let repeats = step.fires != step.expected_firings;
+            let rows = step.fires.iter().zip(step.expected_firings.values());
+            rows.map(move |((name, &p), &mean)| {
+                [name.as_str().into(), number(p), if repeats { number(mean) } else { Cell::Empty }]
+            })
+            .chain([["(nothing)".into(), number(step.none), Cell::Empty]])
+        });
+        let sets = self.step.iter().flat_map(|step| &step.sets).map(|set| {
+            let sum = weighted_sum(set.transitions.iter().zip(&set.counts));
+            [if sum.is_empty() { "(nothing)" } else { &sum }.into(), number(set.probability)]
+        });
         Report::new([
+            Table::new("who fires in the next step", ["name", "probability", "firings"], fires),
+            Table::new("what fires together", ["name", "probability"], sets),
             Table::new(
                 "who fires first, and when if it does",
                 ["name", "probability", "mean", "sd"],
