@@ -32,6 +32,7 @@ mod moves;
 mod questions;
 mod regenerative;
 mod rows;
+mod slow_scale;
 mod solve;
 mod solved;
 mod space;
@@ -43,6 +44,7 @@ mod vanishing;
 mod witness;
 
 pub use questions::{Analysis, obstacles, passage, states, steady, transient};
+pub use slow_scale::SlowScale;
 pub use space::StateSpace;
 pub use stochnet_core::system::TransitionSystem;
 pub use stochnet_ctmc::{Chain, LongRun, matrix_market, sprs};
