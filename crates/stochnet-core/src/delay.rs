@@ -103,8 +103,8 @@ fn delay_error(fault: &stochnet_dist::Error, message: String) -> Error {
 }
 
 /// The key of the model file at which a delay is at fault.
-pub(crate) fn key_of(fault: &stochnet_dist::Error) -> String {
-    fault.path().map_or_else(|| "delay".to_owned(), |path| format!("delay.{path}"))
+pub(crate) fn key_of(key: &str, fault: &stochnet_dist::Error) -> String {
+    fault.path().map_or_else(|| key.to_owned(), |path| format!("{key}.{path}"))
 }
 
 /// What a clock keeps while its transition is disabled.
@@ -201,6 +201,6 @@ impl<'n> TransitionRef<'n> {
             self.net.describe(marking),
             self.name()
         );
-        self.locate(delay_error(fault, message), &key_of(fault))
+        self.locate(delay_error(fault, message), &key_of("delay", fault))
     }
 }

@@ -67,6 +67,11 @@ pub(crate) fn validate(net: &Net, declared: &[Transition]) -> Result<()> {
             .locate(error, "arcs")
             .with_help("give every timed transition a `probability`, or none"));
     }
+    if let Some(obstacle) = net.token_obstacle() {
+        return Err(Error::invalid(format!(
+            "discrete time counts tokens and cannot tell them apart, but {obstacle}"
+        )));
+    }
     let mut pooled = vec![None; net.place_count()];
     let stepping = || net.transitions().filter(|t| t.timing() == TimingKind::Probability);
     for transition in stepping() {

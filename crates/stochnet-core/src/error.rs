@@ -218,6 +218,21 @@ impl Error {
         self
     }
 
+    pub(crate) fn without_excerpt(mut self) -> Self {
+        self.0.excerpt = None;
+        self
+    }
+
+    /// Rewrites the message, if it is one in words.
+    pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
+        if let ErrorKind::Invalid(message) | ErrorKind::BadValue { subject: message, .. } =
+            &mut self.0.kind
+        {
+            *message = reword(message);
+        }
+        self
+    }
+
     /// Points at `span` in the expression `text`.
     pub(crate) fn within(self, text: &str, span: std::ops::Range<usize>) -> Self {
         self.with_excerpt(Excerpt::new(None, text, span))

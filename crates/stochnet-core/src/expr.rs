@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::formula::Formula;
+
 /// What may stand wherever a model needs a number.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -30,8 +32,8 @@ impl Expr {
         arguments: [&str; N],
         function: impl Fn([f64; N]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        let call = move |argument: &dyn Fn(usize) -> f64| function(std::array::from_fn(argument));
-        Self::Closure(Closure(Arc::new(call)), arguments.map(str::to_owned).to_vec())
+        let closure = Closure::new(move |argument| function(std::array::from_fn(argument)));
+        Self::Closure(closure, arguments.map(str::to_owned).to_vec())
     }
 }
 
@@ -42,6 +44,19 @@ type Function = dyn Fn(&dyn Fn(usize) -> f64) -> f64 + Send + Sync;
 pub struct Closure(Arc<Function>);
 
 impl Closure {
+    pub(crate) fn new(
+        function: impl Fn(&dyn Fn(usize) -> f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self(Arc::new(function))
+    }
+
+    /// It applied to `arguments`, and already evaluated if they are constant.
+    pub(crate) fn of(self, arguments: Vec<Formula>) -> Formula {
+        let constant = arguments.iter().all(|argument| argument.constant().is_some());
+        let formula = Formula::Closure(self, arguments);
+        if constant { Formula::Constant(formula.evaluate(&|_| f64::NAN)) } else { formula }
+    }
+
     pub(crate) fn call(&self, argument: &dyn Fn(usize) -> f64) -> f64 {
         (self.0)(argument)
     }

@@ -118,6 +118,12 @@ pub enum Variable {
     Mean(usize),
     /// The throughput of one of the [transition groups](crate::Net::transition_groups).
     Throughput(usize),
+    /// A value that differs among the members of a family. A transition's formulas have it filled in.
+    Member(usize),
+    /// The attribute at this position in [`attributes_read`](crate::TransitionRef::attributes_read).
+    Attribute(usize),
+    /// The current time.
+    Time,
 }
 
 /// An expression that is ready to evaluate.
@@ -291,10 +297,9 @@ impl Formula {
                     parts.each_ref().map(|part| part.substitute(replace));
                 condition.branch(then, otherwise)
             }
-            Self::Closure(closure, arguments) => Self::Closure(
-                closure.clone(),
-                arguments.iter().map(|a| a.substitute(replace)).collect(),
-            ),
+            Self::Closure(closure, arguments) => {
+                closure.clone().of(arguments.iter().map(|a| a.substitute(replace)).collect())
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::source::{Location, Section, Source};
-use crate::{Delay, Error, Expr, Memory, Net, Result};
+use crate::{Assigned, Delay, Error, Expr, Memory, Net, Result, Set, Take};
 
 /// A net as it was written. [`Model::build`] checks it.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +15,10 @@ pub struct Model {
     pub description: Option<String>,
     /// Named constants, which may use each other in any order.
     pub parameters: Vec<Parameter>,
+    /// The sets that families range over.
+    pub sets: Vec<Set>,
+    /// Every attribute that a token can have, with its default.
+    pub attributes: Vec<(String, Expr)>,
     /// The places, in the order of the output.
     pub places: Vec<Place>,
     /// The transitions, in the order of the output.
@@ -45,6 +49,18 @@ impl Model {
         self
     }
 
+    /// Declares a set for families to range over.
+    pub fn with_set(mut self, set: Set) -> Self {
+        self.sets.push(set);
+        self
+    }
+
+    /// Declares an attribute of tokens.
+    pub fn attribute(mut self, name: impl Into<String>, default: impl Into<Expr>) -> Self {
+        self.attributes.push((name.into(), default.into()));
+        self
+    }
+
     /// Declares a place and its initial tokens.
     pub fn place(self, name: impl Into<String>, tokens: impl Into<Expr>) -> Self {
         self.place_with(Place::new(name, tokens))
@@ -65,6 +81,17 @@ impl Model {
     /// Declares a measure: an expression of the marking, or one over `mean(..)` and `throughput(..)`.
     pub fn measure(mut self, name: impl Into<String>, value: impl Into<Expr>) -> Self {
         self.measures.push(Measure::new(name, value));
+        self
+    }
+
+    /// Declares a measure that is averaged over the firings of a transition.
+    pub fn measure_at(
+        mut self,
+        name: impl Into<String>,
+        transition: impl Into<String>,
+        value: impl Into<Expr>,
+    ) -> Self {
+        self.measures.push(Measure { at: Some(transition.into()), ..Measure::new(name, value) });
         self
     }
 
@@ -132,6 +159,12 @@ pub struct Place {
     pub tokens: Expr,
     /// The most it may hold. A transition whose firing would leave more is disabled.
     pub capacity: Option<Expr>,
+    /// For a family, the loop over its members, such as `"(i, j) in contacts"`.
+    pub over: Option<String>,
+    /// Initial tokens, each with the attributes in which it differs from the defaults. They come before `tokens`.
+    pub coloured: Vec<Vec<(String, Expr)>>,
+    /// Which of its tokens a transition takes.
+    pub take: Take,
     /// Where it is drawn, with y downwards.
     pub position: Option<[f64; 2]>,
 }
@@ -139,7 +172,38 @@ pub struct Place {
 impl Place {
     /// A place without a capacity.
     pub fn new(name: impl Into<String>, tokens: impl Into<Expr>) -> Self {
-        Self { name: name.into(), tokens: tokens.into(), capacity: None, position: None }
+        Self {
+            name: name.into(),
+            tokens: tokens.into(),
+            capacity: None,
+            over: None,
+            coloured: Vec::new(),
+            take: Take::First,
+            position: None,
+        }
+    }
+
+    /// Makes it a family, with a member for each round of a loop such as `"i in people"`.
+    pub fn over(mut self, rounds: impl Into<String>) -> Self {
+        self.over = Some(rounds.into());
+        self
+    }
+
+    /// Adds an initial token with these attributes, and the defaults of the others.
+    pub fn token<'a>(
+        mut self,
+        attributes: impl IntoIterator<Item = (&'a str, impl Into<Expr>)>,
+    ) -> Self {
+        self.coloured.push(
+            attributes.into_iter().map(|(name, value)| (name.to_owned(), value.into())).collect(),
+        );
+        self
+    }
+
+    /// Sets which of its tokens a transition takes.
+    pub fn take(mut self, take: Take) -> Self {
+        self.take = take;
+        self
     }
 
     /// Sets the most it may hold.
@@ -208,6 +272,12 @@ pub struct Transition {
     pub weight: Option<Expr>,
     /// What its clocks keep while it is disabled.
     pub memory: Memory,
+    /// For a family, the loop over its members, such as `"(i, j) in contacts"`.
+    pub over: Option<String>,
+    /// What it assigns to the tokens that it puts, by keys such as `"Queue.born"`.
+    pub set: Vec<(String, Assigned)>,
+    /// Whether a quasi-steady analysis holds it at equilibrium.
+    pub fast: bool,
     /// Where it is drawn, with y downwards.
     pub position: Option<[f64; 2]>,
 }
@@ -226,6 +296,9 @@ impl Transition {
             priority: None,
             weight: None,
             memory: Memory::Enabling,
+            over: None,
+            set: Vec::new(),
+            fast: false,
             position: None,
         }
     }
@@ -270,6 +343,24 @@ impl Transition {
     /// Sets what its clocks keep while it is disabled.
     pub fn memory(mut self, memory: Memory) -> Self {
         self.memory = memory;
+        self
+    }
+
+    /// Makes it a family, with a member for each round of a loop such as `"i in people"`.
+    pub fn over(mut self, rounds: impl Into<String>) -> Self {
+        self.over = Some(rounds.into());
+        self
+    }
+
+    /// Assigns a value or a draw to an attribute of the tokens that it puts, such as `"Queue.born"`.
+    pub fn set(mut self, attribute: impl Into<String>, value: impl Into<Assigned>) -> Self {
+        self.set.push((attribute.into(), value.into()));
+        self
+    }
+
+    /// Marks it as reaching equilibrium much sooner than the rest.
+    pub fn fast(mut self) -> Self {
+        self.fast = true;
         self
     }
 
@@ -318,11 +409,13 @@ pub struct Measure {
     pub name: String,
     /// An expression of the marking, or one over `mean(..)` and `throughput(..)`.
     pub value: Expr,
+    /// The transition over whose firings the value is averaged, if not over time.
+    pub at: Option<String>,
 }
 
 impl Measure {
     /// A named expression.
     pub fn new(name: impl Into<String>, value: impl Into<Expr>) -> Self {
-        Self { name: name.into(), value: value.into() }
+        Self { name: name.into(), value: value.into(), at: None }
     }
 }

@@ -1,6 +1,5 @@
 //! A checked, resolved and immutable net, and the token game on it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -10,40 +9,23 @@ use crate::formula::Formula;
 use crate::rewards::Rewards;
 use crate::rule::{Member, Pace, Rule};
 use crate::source::{Location, Section, Source};
-use crate::{Error, Expr, Result, TimingKind, TransitionRef};
+use crate::{Error, Expr, Group, Result, TimingKind, TransitionRef};
 
 /// The most tokens that a place can hold: 2^53, up to which a count is exact as an `f64`.
 pub const MAX_TOKENS: u64 = 1 << 53;
 
-/// One declaration of places or of transitions. Results are reported for each group.
-#[derive(Clone, Debug)]
-pub struct Group {
-    pub(crate) name: String,
-    pub(crate) members: Range<usize>,
-}
-
-impl Group {
-    /// The name that results are listed under.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The indices of its places or transitions.
-    pub fn members(&self) -> Range<usize> {
-        self.members.clone()
-    }
-}
-
 /// A checked net, made by [`Model::build`](crate::Model::build).
 ///
 /// Places and transitions are numbered from 0 in written order, and a marking is a slice with the
-/// token count of each place. Like slice indexing, methods panic on an index or a marking that
+/// token count of each place, followed by the total of each family. Like slice indexing, methods panic on an index or a marking that
 /// belongs to another net.
 #[derive(Clone, Debug)]
 pub struct Net {
     pub(crate) name: Option<String>,
     pub(crate) names: Names,
-    pub(crate) place_groups: Vec<Group>,
+    pub(crate) place_count: usize,
+    /// Where the cells for time and attributes start in a marking.
+    pub(crate) cells: usize,
     pub(crate) transition_groups: Vec<Group>,
     pub(crate) initial: Vec<u64>,
     /// `u64::MAX` for a place without one.
@@ -52,6 +34,8 @@ pub struct Net {
     pub(crate) members: Vec<Member>,
     /// For each transition in turn, the place that each slot of its rule stands for.
     pub(crate) slots: Vec<u32>,
+    /// For each transition in turn, the values that set it apart from the rest of its family.
+    pub(crate) constants: Vec<f64>,
     /// The immediate transitions, highest priority first.
     pub(crate) levels: Vec<Vec<usize>>,
     pub(crate) rewards: Rewards,
@@ -75,14 +59,25 @@ impl Net {
         &self.warnings
     }
 
-    /// The number of places, which is the length of a marking.
+    /// The number of places. A marking may be longer.
     pub fn place_count(&self) -> usize {
-        self.initial.len()
+        self.place_count
     }
 
-    /// The name of a place.
+    /// The name of a place, or of a family's total.
     pub fn place_name(&self, place: usize) -> String {
-        self.place_groups[place].name.clone()
+        if place < self.place_count {
+            return self.group_of(place).member_name(place, &self.names.labels);
+        }
+        let family =
+            self.place_groups().iter().find(|group| group.is_family() && group.total == place);
+        family.map(|group| format!("sum({})", group.name)).unwrap_or_default()
+    }
+
+    /// The group that a place belongs to.
+    pub fn group_of(&self, place: usize) -> &Group {
+        let groups = self.place_groups();
+        &groups[groups.partition_point(|group| group.members.end <= place)]
     }
 
     /// The index of the place called `name`.
@@ -92,7 +87,7 @@ impl Net {
 
     /// The declarations of places.
     pub fn place_groups(&self) -> &[Group] {
-        &self.place_groups
+        &self.names.place_groups
     }
 
     /// The most that a place may hold, if it has a capacity.
@@ -118,7 +113,17 @@ impl Net {
 
     /// The transition called `name`.
     pub fn transition_named(&self, name: &str) -> Result<TransitionRef<'_>> {
-        Ok(self.transition(self.names.transition(name)?))
+        let members = |base: &str| {
+            self.names.transition_group(base).map(|group| self.transition_groups[group].members())
+        };
+        let members = members(name)
+            .or_else(|error| members(name.split('[').next().unwrap_or(name)).map_err(|_| error))?;
+        let mut members = members.map(|index| self.transition(index));
+        let first = members.clone().next().map(|transition| transition.name());
+        let wanted = |transition: &TransitionRef<'_>| {
+            transition.name() == name || transition.name() == name.replace(", ", ",")
+        };
+        members.find(wanted).ok_or_else(|| Error::unknown("transition", name, first.as_deref()))
     }
 
     /// Every transition, in order.

@@ -52,8 +52,10 @@ pub enum Method {
     Exact,
     /// Stochastic simulation.
     Simulate,
+    /// The large-population limit.
+    Ode,
 }
-spelled!(Method, "method", Exact = "exact", Simulate = "simulate");
+spelled!(Method, "method", Exact = "exact", Simulate = "simulate", Ode = "ode");
 
 /// How the simulator finds the next firing. All of them sample the same process.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -154,6 +156,8 @@ pub struct Options {
     pub monitor: Monitor,
     /// What earlier questions left for this one to reuse.
     pub memo: Memo,
+    /// Whether the transitions marked fast are held at their equilibrium.
+    pub quasi_steady: bool,
 }
 
 impl Default for Options {
@@ -174,6 +178,7 @@ impl Default for Options {
             threads: None,
             monitor: Monitor::default(),
             memo: Memo::default(),
+            quasi_steady: false,
         }
     }
 }
@@ -209,6 +214,7 @@ impl Options {
         threads: usize,
         monitor: Monitor,
         memo: Memo,
+        quasi_steady: bool,
     }
 
     /// Sets [`distribution`](field@Self::distribution).

@@ -1,5 +1,6 @@
 //! The parts of a transition with their places filled in, for analyses and for tuned kernels.
 
+use crate::compile::sum;
 use crate::formula::{Binary, Formula, Variable};
 use crate::rule::{Count, Pace};
 use crate::{FixedArc, TransitionRef};
@@ -55,11 +56,36 @@ impl TransitionRef<'_> {
             .map(|f| {
                 Some(FixedArc {
                     place: self.place(f.slot),
-                    input: fixed(&f.input)?,
-                    output: fixed(&f.output)?,
+                    input: self.fixed(&f.input)?,
+                    output: self.fixed(&f.output)?,
                 })
             })
             .collect()
+    }
+
+    /// What its firing adds to each count of the marking that changes, the totals of families
+    /// included, if that is the same in every marking.
+    pub fn changes(&self) -> Option<Vec<(usize, i64)>> {
+        let mut changes = std::collections::BTreeMap::<usize, i64>::new();
+        for (arc, flow) in self.fixed_arcs()?.into_iter().zip(&self.rule.flows) {
+            for index in flow.total.into_iter().chain([arc.place]) {
+                let change = changes.entry(index).or_default();
+                *change = change.checked_add(arc.change())?;
+            }
+        }
+        Some(changes.into_iter().filter(|change| change.1 != 0).collect())
+    }
+
+    /// A number that it shares with the transitions that differ from it only in [`Self::places`].
+    pub fn shape(&self) -> Option<usize> {
+        (self.rule.constants.count == 0 && !self.rule.bounded)
+            .then(|| self.net.members[self.index()].rule as usize)
+    }
+
+    /// Every count of the marking that it mentions, in an order that its shape fixes.
+    #[inline]
+    pub fn places(&self) -> &[u32] {
+        self.places
     }
 
     /// Each place that disables it, and from how many tokens. `empty_outputs` is among them.
@@ -128,9 +154,9 @@ impl TransitionRef<'_> {
             }
         }
         for (slot, threshold) in &self.rule.inhibitors {
-            bounds.push((self.place(*slot), 0, fixed(threshold)?.checked_sub(1)?));
+            bounds.push((self.place(*slot), 0, self.fixed(threshold)?.checked_sub(1)?));
         }
-        let servers = fixed(&self.rule.servers).filter(|&servers| servers > 0)?;
+        let servers = self.fixed(&self.rule.servers).filter(|&servers| servers > 0)?;
         Some(FixedForm {
             arcs,
             bounds,
@@ -179,21 +205,35 @@ impl TransitionRef<'_> {
             });
         }
         let mut places: Vec<usize> = slots.into_iter().map(|slot| self.place(slot)).collect();
+        places.extend(self.attributes_read(false).map(|(place, _)| place));
         places.sort_unstable();
         places.dedup();
         places
     }
 
-    /// The places whose count its firing may change.
+    /// The counts of the marking that its firing may change. A total may come twice.
     #[inline]
     pub fn writes(&self) -> impl Iterator<Item = usize> {
         let changing = self.rule.flows.iter().filter(|flow| flow.input != flow.output);
-        changing.map(|flow| self.place(flow.slot))
+        changing.flat_map(|flow| std::iter::once(self.place(flow.slot)).chain(flow.total))
+    }
+
+    /// The count, if it is the same in every marking for this member of its family.
+    fn fixed(&self, count: &Count) -> Option<u64> {
+        match count {
+            Count::Fixed(n) => Some(*n),
+            Count::Computed(terms) => match sum(terms.iter().map(|term| self.bind(term)).collect())
+            {
+                Count::Fixed(n) => Some(n),
+                Count::Computed(_) => None,
+            },
+        }
     }
 
     fn bind(&self, formula: &Formula) -> Formula {
         formula.substitute(&|variable| match variable {
             Variable::Tokens(slot) => Formula::tokens(self.place(slot)),
+            Variable::Member(position) => Formula::Constant(self.constant(position)),
             other => Formula::Variable(other),
         })
     }
@@ -209,8 +249,4 @@ impl TransitionRef<'_> {
             }
         }
     }
-}
-
-fn fixed(count: &Count) -> Option<u64> {
-    if let Count::Fixed(n) = *count { Some(n) } else { None }
 }

@@ -36,6 +36,12 @@ pub trait Process {
     /// times: for a net, the index of each transition that fired.
     fn advance(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()>;
 
+    /// What the last event gave to measures taken at firings: each one's position among the
+    /// measures, and its value.
+    fn marks(&self) -> &[(usize, f64)] {
+        &[]
+    }
+
     /// Whether the state is left in zero time, and so is never the state at any time.
     fn is_vanishing(&self) -> bool {
         false

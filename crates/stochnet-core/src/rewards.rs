@@ -17,6 +17,11 @@ pub enum Measured {
     Reward(usize),
     /// It is a formula over [`Variable::Mean`] and [`Variable::Throughput`].
     Derived(Formula),
+    /// It is averaged over the firings of a group of transitions.
+    AtFiring {
+        /// Its index in [`Net::transition_groups`].
+        group: usize,
+    },
 }
 
 /// The rewards of a net. The first ones are its [place groups](Net::place_groups), in order.
@@ -32,7 +37,7 @@ impl Rewards {
     pub(crate) fn compile(net: &Net, measures: &[Measure]) -> Result<Self> {
         let mut rewards = Self::default();
         for group in net.place_groups() {
-            rewards.formulas.push(Formula::tokens(group.members.start));
+            rewards.formulas.push(Formula::tokens(group.total));
         }
         for (index, measure) in measures.iter().enumerate() {
             let measured = rewards.add(&net.names, measure);
@@ -45,6 +50,9 @@ impl Rewards {
     }
 
     fn add(&mut self, names: &Names, measure: &Measure) -> Result<Measured> {
+        if let Some(transition) = &measure.at {
+            return Ok(Measured::AtFiring { group: names.transition_group(transition)? });
+        }
         let formula =
             resolve(&measure.value, &mut MeasureScope { names, rewards: &mut self.formulas })?;
         let variables = formula.variables();
@@ -93,13 +101,12 @@ impl Net {
         if value.is_finite() {
             Ok(value)
         } else {
-            Err(self.undefined_reward(index, value, marking))
+            Err(self.undefined_measure(self.rewards.owners[index], value, marking))
         }
     }
 
     #[cold]
-    fn undefined_reward(&self, index: usize, value: f64, marking: &[u64]) -> Error {
-        let owner = self.rewards.owners[index];
+    pub(crate) fn undefined_measure(&self, owner: usize, value: f64, marking: &[u64]) -> Error {
         let name = self.rewards.measures.get_index(owner).map_or("", |(name, _)| name);
         let (subject, marking) = (format!("the measure `{name}`"), Some(self.describe(marking)));
         self.locate(
@@ -140,8 +147,16 @@ struct MeasureScope<'a> {
 }
 
 impl Scope for MeasureScope<'_> {
-    fn name(&mut self, reference: &Reference) -> Result<Formula> {
-        self.names.value(reference)
+    fn names(&self) -> &Names {
+        self.names
+    }
+
+    fn name(&mut self, reference: &Reference, text: &str) -> Result<Formula> {
+        self.names.name(reference, text)
+    }
+
+    fn total(&mut self, group: usize) -> Result<Formula> {
+        self.names.total(group)
     }
 
     fn special(&mut self, function: &str, argument: &Node, text: &str) -> Option<Result<Formula>> {
@@ -154,11 +169,13 @@ impl Scope for MeasureScope<'_> {
                 if name.indices.is_empty() && name.attribute.is_none() =>
             {
                 self.names
-                    .transition(&name.name)
+                    .transition_group(&name.name)
                     .map(Variable::Throughput)
                     .map_err(|e| e.within(text, name.span.clone()))
             }
-            ("throughput", _) => Err(Error::invalid("`throughput` takes the name of a transition")),
+            ("throughput", _) => Err(Error::invalid(
+                "`throughput` takes the name of a transition, or of a whole family",
+            )),
             _ => return None,
         };
         Some(variable.map(Formula::Variable))

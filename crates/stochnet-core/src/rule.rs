@@ -5,6 +5,7 @@
 use crate::delay::CompiledDelay;
 use crate::formula::{self, Formula, Variable, binomial, real};
 use crate::source::{Location, Section};
+use crate::tokens::TokenRule;
 use crate::{Error, ErrorKind, MAX_TOKENS, Memory, Method, Net, Result};
 
 /// A number of tokens or servers.
@@ -21,6 +22,8 @@ pub(crate) struct Flow {
     pub(crate) slot: usize,
     pub(crate) input: Count,
     pub(crate) output: Count,
+    /// Where the total of the place's family is kept.
+    pub(crate) total: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,6 +40,9 @@ pub(crate) enum Pace {
 pub(crate) struct Rule {
     pub(crate) group: usize,
     pub(crate) slot_count: usize,
+    pub(crate) constants: Constants,
+    pub(crate) fast: bool,
+    pub(crate) tokens: Option<Box<TokenRule>>,
     pub(crate) flows: Vec<Flow>,
     pub(crate) inhibitors: Vec<(usize, Count)>,
     pub(crate) guard: Option<Formula>,
@@ -49,6 +55,15 @@ pub(crate) struct Rule {
     pub(crate) fixed: bool,
     /// Whether some output place has a capacity.
     pub(crate) bounded: bool,
+}
+
+/// Where the values that differ among a rule's members are kept.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Constants {
+    pub(crate) start: usize,
+    pub(crate) first_member: usize,
+    /// How many each member has.
+    pub(crate) count: usize,
 }
 
 /// A transition: its rule, and where its slots start.
@@ -142,7 +157,12 @@ impl<'n> TransitionRef<'n> {
 
     /// Its name.
     pub fn name(&self) -> String {
-        self.net.transition_groups[self.rule.group].name.clone()
+        self.net.transition_groups[self.rule.group].member_name(self.index, &self.net.names.labels)
+    }
+
+    /// Whether it is marked as reaching equilibrium much sooner than the rest.
+    pub fn is_fast(&self) -> bool {
+        self.rule.fast
     }
 
     /// The kind of its timing.
@@ -326,7 +346,13 @@ impl<'n> TransitionRef<'n> {
         if tokens > MAX_TOKENS {
             return Err(self.overflow(place));
         }
-        marking[place] = tokens;
+        let before = std::mem::replace(&mut marking[place], tokens);
+        if let Some(total) = flow.total {
+            marking[total] = (marking[total] + tokens).saturating_sub(before);
+            if marking[total] > MAX_TOKENS {
+                return Err(self.overflow(total));
+            }
+        }
         Ok(())
     }
 
@@ -354,8 +380,17 @@ impl<'n> TransitionRef<'n> {
     pub(crate) fn evaluate(&self, formula: &Formula, marking: &[u64]) -> f64 {
         formula.evaluate(&|variable| match variable {
             Variable::Tokens(slot) => real(self.tokens(slot, marking)),
+            Variable::Member(position) => self.constant(position),
+            Variable::Attribute(position) => f64::from_bits(marking[self.net.cells + 1 + position]),
+            Variable::Time => f64::from_bits(marking[self.net.cells]),
             _ => f64::NAN,
         })
+    }
+
+    #[inline]
+    pub(crate) fn constant(&self, position: usize) -> f64 {
+        let Constants { start, first_member, count } = self.rule.constants;
+        self.net.constants[start + (self.index - first_member) * count + position]
     }
 
     #[inline]
@@ -368,7 +403,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     #[inline]
-    fn count(&self, count: &Count, key: &str, marking: &[u64]) -> Result<u64> {
+    pub(crate) fn count(&self, count: &Count, key: &str, marking: &[u64]) -> Result<u64> {
         match count {
             Count::Fixed(n) => Ok(*n),
             Count::Computed(terms) => self.computed_count(terms, key, marking),
@@ -386,7 +421,7 @@ impl<'n> TransitionRef<'n> {
     /// Points `error` at one key of its declaration.
     pub(crate) fn locate(&self, error: Error, key: &str) -> Error {
         let declared =
-            Location::new(Section::Transition, self.net.transition_groups[self.group()].name());
+            Location::new(Section::Transition, &self.net.transition_groups[self.group()].declared);
         self.net.locate(error, declared.key(key))
     }
 
@@ -445,6 +480,7 @@ pub(crate) fn subject(key: &str, name: &str) -> String {
         "servers" => "the number of servers",
         "mass_action" => "the mass-action rate",
         "tokens" => "the initial marking",
+        "set" => "a value in the `set`",
         _ => return format!("the {key} of `{name}`"),
     };
     format!("{what} of `{name}`")

@@ -10,6 +10,10 @@ use std::ops::Range;
 pub enum Section {
     /// A parameter.
     Parameter,
+    /// A set.
+    Set,
+    /// An attribute.
+    Attribute,
     /// A place.
     Place,
     /// A transition.

@@ -139,13 +139,12 @@ impl<'n> Step<'n> {
 impl Effect {
     fn new(transition: TransitionRef<'_>, layout: &Layout) -> Option<Self> {
         let mut effect = Self { room: Vec::new(), sums: Vec::new() };
-        for arc in transition.fixed_arcs()? {
-            let field = layout.fields[arc.place];
-            if arc.output > arc.input {
-                let most = field.most.min(MAX_TOKENS).checked_sub(arc.output - arc.input)?;
-                effect.room.push((arc.place, most));
+        for (place, change) in transition.changes()? {
+            let field = layout.fields[place];
+            if change > 0 {
+                effect.room.push((place, field.most.min(MAX_TOKENS).checked_sub(change as u64)?));
             }
-            let change = arc.output.wrapping_sub(arc.input) << field.shift;
+            let change = (change as u64) << field.shift;
             match effect.sums.iter_mut().find(|entry| entry.0 == field.word) {
                 Some((_, sum)) => *sum = sum.wrapping_add(change),
                 None => effect.sums.push((field.word, change)),

@@ -1,21 +1,26 @@
 //! The one validation between a [`Model`] as written and the [`Net`] that engines run.
 
+mod attributes;
 mod names;
 mod parameters;
+mod place;
 mod resolve;
+mod sets;
 mod timing;
 mod transition;
 
 use std::collections::BTreeMap;
 
-pub(crate) use names::Names;
+pub(crate) use names::{Bound, Names};
 pub(crate) use resolve::{Scope, resolve};
+pub use sets::MAX_MEMBERS;
+pub(crate) use transition::sum;
 
 use crate::formula;
 use crate::rewards::Rewards;
 use crate::rule::{WHOLE, subject};
 use crate::source::{Location, Section};
-use crate::{Error, ErrorKind, Expr, Group, Model, Net, Result, TimingKind};
+use crate::{Error, ErrorKind, Expr, Model, Net, Result, TimingKind};
 
 pub(crate) fn compile(model: &Model) -> Result<Net> {
     if model.places.is_empty() && model.transitions.is_empty() {
@@ -27,7 +32,9 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
     let mut net = Net {
         name: model.name.clone(),
         names,
-        place_groups: Vec::new(),
+        place_count: 0,
+        cells: 0,
+        constants: Vec::new(),
         transition_groups: Vec::new(),
         initial: Vec::new(),
         capacities: Vec::new(),
@@ -39,11 +46,31 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
         warnings: model.warnings.clone(),
         source: model.source.clone(),
     };
-    for place in &model.places {
-        add_place(&mut net, place)?;
+    add_sets_and_attributes(&mut net, model)?;
+    model.places.iter().try_for_each(|declared| place::add(&mut net, declared))?;
+    net.place_count = net.initial.len();
+    place::add_totals(&mut net)?;
+    net.cells = net.initial.len();
+    let mut marks = vec![Vec::new(); model.transitions.len()];
+    for (position, measure) in model.measures.iter().enumerate() {
+        let group = measure.at.as_ref().map(|name| net.names.transition_group(name)).transpose();
+        let location = || Location::new(Section::Measure, &measure.name).key("at");
+        group
+            .map_err(|e| net.locate(e, location()))?
+            .into_iter()
+            .for_each(|group| marks[group].push((position, measure)));
     }
-    for declared in &model.transitions {
-        transition::add(&mut net, declared)?;
+    for (declared, marks) in model.transitions.iter().zip(&marks) {
+        transition::add(&mut net, declared, marks)?;
+    }
+    let rules = net.rules.iter().filter_map(|rule| rule.tokens.as_ref());
+    if let Some(reads) = rules
+        .filter(|rule| rule.reads.len() + rule.marks.len() > 0)
+        .map(|rule| rule.reads.len())
+        .max()
+    {
+        net.initial.resize(net.cells + 1 + reads, f64::NAN.to_bits());
+        attributes::colour(&mut net);
     }
     let mut levels = BTreeMap::<u64, Vec<usize>>::new();
     for immediate in net.transitions().filter(|t| t.timing() == TimingKind::Immediate) {
@@ -55,25 +82,27 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
     Ok(net)
 }
 
-fn add_place(net: &mut Net, place: &crate::Place) -> Result<()> {
-    let location = Location::new(Section::Place, &place.name);
-    let tokens = constant_count(net, &place.tokens, &location, "tokens")?;
-    let capacity = place
-        .capacity
-        .as_ref()
-        .map(|c| constant_count(net, c, &location, "capacity"))
-        .transpose()?;
-    if let Some(capacity) = capacity.filter(|&capacity| tokens > capacity) {
-        let message = format!(
-            "`{}` starts with {tokens} tokens, above its capacity of {capacity}",
-            place.name
+fn add_sets_and_attributes(net: &mut Net, model: &Model) -> Result<()> {
+    for set in &model.sets {
+        let (location, mut labels) =
+            (Location::new(Section::Set, &set.name), std::mem::take(&mut net.names.labels));
+        let members = sets::Members::new(
+            set,
+            |size| constant_count(net, size, &location, "range"),
+            &mut labels,
         );
-        return Err(net.locate(Error::invalid(message), location));
+        let members = members
+            .map_err(|e| if e.location().is_some() { e } else { net.locate(e, location) })?;
+        net.names.labels = labels;
+        net.names.sets.insert(set.name.clone(), members.into());
     }
-    let index = net.initial.len();
-    net.initial.push(tokens);
-    net.capacities.push(capacity.unwrap_or(u64::MAX));
-    net.place_groups.push(Group { name: place.name.clone(), members: index..index + 1 });
+    for (index, (name, default)) in model.attributes.iter().enumerate() {
+        let default = net
+            .names
+            .constant(default)
+            .map_err(|e| net.locate(e, Location::new(Section::Attribute, name)))?;
+        net.names.attributes[index] = default;
+    }
     Ok(())
 }
 

@@ -1,11 +1,22 @@
 //! Turns the syntax of an expression into a [`Formula`]. A [`Scope`] says what its names mean.
 
+use super::Names;
 use crate::formula::{Binary, Formula, Unary};
 use crate::syntax::{Node, Reference, parse_expression};
 use crate::{Error, Expr, Result};
 
 pub(crate) trait Scope: Sized {
-    fn name(&mut self, reference: &Reference) -> Result<Formula>;
+    fn names(&self) -> &Names;
+
+    fn name(&mut self, reference: &Reference, text: &str) -> Result<Formula>;
+
+    /// Whether the last name may have been text.
+    fn was_text(&self) -> bool {
+        false
+    }
+
+    /// All the tokens of a group of places.
+    fn total(&mut self, group: usize) -> Result<Formula>;
 
     /// A function of one argument that is not evaluated in this scope, such as `mean`.
     fn special(
@@ -17,27 +28,46 @@ pub(crate) trait Scope: Sized {
         None
     }
 
-    /// Resolves `node`, which was parsed from `text`.
+    /// Resolves `node`, which was parsed from `text` and must be a number.
     fn node(&mut self, node: &Node, text: &str) -> Result<Formula> {
-        let point_at = |reference: &Reference, error: Error| match error.excerpt() {
-            Some(_) => error,
-            None => error.within(text, reference.span.clone()),
-        };
+        let formula = self.number_or_text(node, text)?;
+        let error =
+            || Error::invalid("text can only be an index, or be compared with `==` and `!=`");
+        match node {
+            Node::Text(_) => Err(error()),
+            Node::Name(reference) if self.was_text() => Err(point_at(reference, text, error())),
+            _ => Ok(formula),
+        }
+    }
+
+    fn number_or_text(&mut self, node: &Node, text: &str) -> Result<Formula> {
         match node {
             Node::Number(x) => Ok(Formula::Constant(*x)),
-            Node::Name(reference) => self.name(reference).map_err(|e| point_at(reference, e)),
-            Node::Unary(operator, operand) => Ok(self.node(operand, text)?.unary(*operator)),
-            Node::Chain(first, rest) => {
-                let first = self.node(first, text)?;
-                rest.iter().try_fold(first, |left, (op, right)| {
-                    Ok(left.binary(*op, self.node(right, text)?))
-                })
+            Node::Text(label) => self.names().label(label),
+            Node::Name(reference) => {
+                self.name(reference, text).map_err(|e| point_at(reference, text, e))
             }
+            Node::Unary(operator, operand) => Ok(self.node(operand, text)?.unary(*operator)),
+            Node::Chain(first, rest) => match rest.as_slice() {
+                [(op @ (Binary::Equal | Binary::NotEqual), right)] => Ok(self
+                    .number_or_text(first, text)?
+                    .binary(*op, self.number_or_text(right, text)?)),
+                _ => {
+                    let first = self.node(first, text)?;
+                    rest.iter().try_fold(first, |left, (op, right)| {
+                        Ok(left.binary(*op, self.node(right, text)?))
+                    })
+                }
+            },
             Node::Call(function, arguments) => {
-                call(self, &function.name, arguments, text).map_err(|e| point_at(function, e))
+                call(self, &function.name, arguments, text).map_err(|e| point_at(function, text, e))
             }
         }
     }
+}
+
+fn point_at(reference: &Reference, text: &str, error: Error) -> Error {
+    if error.excerpt().is_some() { error } else { error.within(text, reference.span.clone()) }
 }
 
 pub(crate) fn resolve(expr: &Expr, scope: &mut impl Scope) -> Result<Formula> {
@@ -46,10 +76,7 @@ pub(crate) fn resolve(expr: &Expr, scope: &mut impl Scope) -> Result<Formula> {
         Expr::Number(x) => Ok(Formula::Constant(*x)),
         Expr::Text(text) => parsed(text),
         Expr::Closure(closure, arguments) => {
-            let arguments: Vec<Formula> = arguments.iter().map(parsed).collect::<Result<_>>()?;
-            let constant = arguments.iter().all(|argument| argument.constant().is_some());
-            let formula = Formula::Closure(closure.clone(), arguments);
-            Ok(if constant { Formula::Constant(formula.evaluate(&|_| f64::NAN)) } else { formula })
+            Ok(closure.clone().of(arguments.iter().map(parsed).collect::<Result<_>>()?))
         }
     }
 }
@@ -85,6 +112,14 @@ fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) 
                 .try_fold(first, |left, right| Ok(left.binary(operator, scope.node(right, text)?)))
         }
         ("min" | "max", _) => Err(arity("two or more arguments")),
+        ("sum", [Node::Name(family)])
+            if family.indices.is_empty() && family.attribute.is_none() =>
+        {
+            scope.total(
+                scope.names().place_group(&family.name).map_err(|e| point_at(family, text, e))?,
+            )
+        }
+        ("sum", _) => Err(Error::invalid("`sum` takes the name of a family of places")),
         ("binomial", [n, k]) => {
             Ok(scope.node(n, text)?.binary(Binary::Binomial, scope.node(k, text)?))
         }
@@ -98,8 +133,10 @@ fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) 
         ))),
         ("mean" | "throughput", _) => Err(arity("one argument")),
         _ => {
-            let known =
-                OF_ONE.into_iter().map(|(name, _)| name).chain(["min", "max", "if", "binomial"]);
+            let known = OF_ONE
+                .into_iter()
+                .map(|(name, _)| name)
+                .chain(["min", "max", "if", "binomial", "sum"]);
             let error = Error::unknown("function", function, known);
             Err(if function == "log" {
                 error.with_help("the natural logarithm is `ln`")

@@ -16,16 +16,12 @@ impl Compiler<'_> {
         match timing {
             Timing::Immediate => Ok(Pace::Immediate),
             Timing::Probability(Expr::Number(p)) if !(0.0..=1.0).contains(p) => {
-                Err(bad_constant(self.net, *p, PROBABILITY, &self.location, "probability"))
+                Err(bad_constant(self.net, *p, PROBABILITY, self.location, "probability"))
             }
             Timing::Probability(probability) => {
                 Ok(Pace::Probability(self.formula(probability, "probability")?))
             }
-            Timing::Rate(rate) if remembered => {
-                self.non_negative(rate, "rate")?;
-                self.delay(Delay::new("exponential").with("rate", rate.clone()).spec())
-            }
-            Timing::Rate(rate) => Ok(Pace::Rate(self.non_negative(rate, "rate")?)),
+            Timing::Rate(rate) => self.exponential(rate, "rate", remembered),
             Timing::MassAction(_) if remembered => {
                 let error = Error::invalid(
                     "`mass_action` has no single delay for `identical` memory to keep",
@@ -37,18 +33,28 @@ impl Compiler<'_> {
                 Ok(Pace::MassAction(self.non_negative(constant, "mass_action")?))
             }
             Timing::Delay(delay) => match exponential_rate(delay.spec()) {
-                Some(rate) if !remembered => Ok(Pace::Rate(self.non_negative(rate, "delay.rate")?)),
-                _ => self.delay(delay.spec()),
+                Some(rate) => self.exponential(rate, "delay.rate", remembered),
+                None => Ok(Pace::Delay(Box::new(self.law(delay.spec(), "delay")?))),
             },
         }
     }
 
-    fn delay(&mut self, written: &Spec<Expr>) -> Result<Pace> {
+    /// A rate that differs from token to token needs a clock for each, as one that is remembered does.
+    fn exponential(&mut self, rate: &Expr, key: &str, remembered: bool) -> Result<Pace> {
+        let formula = self.non_negative(rate, key)?;
+        if !remembered && !self.reads_each_token() {
+            return Ok(Pace::Rate(formula));
+        }
+        let law = self.law(Delay::new("exponential").with("rate", rate.clone()).spec(), "delay")?;
+        Ok(Pace::Delay(Box::new(CompiledDelay { rate: Some(formula), ..law })))
+    }
+
+    pub(super) fn law(&mut self, written: &Spec<Expr>, key: &str) -> Result<CompiledDelay> {
         let mut computed = false;
         let mut parameters = Vec::new();
         let spec = written.try_map(&mut |path, expr| {
             computed |= !matches!(expr, Expr::Number(_));
-            let formula = self.formula(expr, &format!("delay.{path}"))?;
+            let formula = self.formula(expr, &format!("{key}.{path}"))?;
             Ok::<_, Error>(formula.constant().map_or_else(
                 || {
                     parameters.push(formula);
@@ -58,7 +64,7 @@ impl Compiler<'_> {
             ))
         })?;
         let located =
-            |fault: stochnet_dist::Error| self.locate(fault.clone().into(), &key_of(&fault));
+            |fault: stochnet_dist::Error| self.locate(fault.clone().into(), &key_of(key, &fault));
         let constant =
             spec.try_map(&mut |_, slot| if let Slot::Fixed(x) = *slot { Ok(x) } else { Err(()) });
         let law = match constant.map(|spec| spec.build()) {
@@ -67,9 +73,7 @@ impl Compiler<'_> {
             // As with rates, an expression's value is checked only where it is needed.
             _ => Law::Varying(Template::new(spec.clone()).map_err(located)?),
         };
-        let rate =
-            exponential_rate(written).map(|rate| self.formula(rate, "delay.rate")).transpose()?;
-        Ok(Pace::Delay(Box::new(CompiledDelay { law, parameters, spec, rate })))
+        Ok(CompiledDelay { law, parameters, spec, rate: None })
     }
 }
 

@@ -239,7 +239,12 @@ impl Wanted {
                 formulas.push(threshold);
             }
             for variable in formulas.iter().flat_map(Formula::variables) {
-                if let Variable::Tokens(place) = variable {
+                let Variable::Tokens(count) = variable else { continue };
+                let family = net
+                    .place_groups()
+                    .iter()
+                    .find(|group| count >= net.place_count() && group.total() == count);
+                for place in family.map_or(count..count + 1, crate::Group::members) {
                     more[place].push(index);
                     fewer[place].push(index);
                 }

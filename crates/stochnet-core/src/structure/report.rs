@@ -13,6 +13,9 @@ use crate::{Error, Group, Net, Result, TimingKind, list_names};
 /// The most items in each list of a [`Structure`].
 const LISTED: usize = 200;
 
+/// The most places and transitions, together, among which a [`Structure`] searches.
+const SEARCHED: usize = 50_000;
+
 /// The narrowest kind of net that a net is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -149,6 +152,8 @@ pub struct Structure {
     pub immediate: usize,
     /// The number of input, output and inhibitor arcs.
     pub arcs: usize,
+    /// Whether the lists were searched for. Beyond 50,000 places and transitions they are left empty.
+    pub searched: bool,
     /// The minimal conservation laws.
     pub conservation_laws: Listing<ConservationLaw>,
     /// The places with no capacity that are in none of the laws found. They may be unbounded, and
@@ -168,22 +173,34 @@ impl Structure {
     /// Analyses `net`. A rate or other value that is invalid in the initial marking, or one
     /// firing from it, is an error.
     pub fn of(net: &Net) -> Result<Self> {
-        let initial_relations = Relations::in_marking(net, net.initial_marking(), LISTED)?;
-        let incidence = Incidence::of(net);
-        let invariants = incidence.place_invariants();
-        let transition_name = |index: usize| net.transition(index).name();
-        let dependent = (0..net.transition_count()).filter(|&t| !incidence.is_fixed(t));
         let arcs = net.transitions().map(|transition| {
             let sides = transition.arcs().into_iter().flat_map(|arc| [arc.input, arc.output]);
             sides.filter(|side| side.constant() != Some(0.0)).count()
                 + transition.inhibitors().len()
         });
-        Ok(Self {
-            class: Class::of(net),
+        let sizes = Self { class: Class::of(net),
             places: net.place_count(),
             transitions: net.transition_count(),
             immediate: net.transitions().filter(|t| t.timing() == TimingKind::Immediate).count(),
             arcs: arcs.sum(),
+            searched: false,
+            conservation_laws: unsearched(),
+            uncovered_places: unsearched(),
+            transition_invariants: unsearched(),
+            marking_dependent: unsearched(),
+            initial_relations: unrelated(),
+            structural_relations: unrelated(),
+        };
+        if sizes.places + sizes.transitions > SEARCHED {
+            return Ok(sizes);
+        }
+        let initial_relations = Relations::in_marking(net, net.initial_marking(), LISTED)?;
+        let incidence = Incidence::of(net);
+        let invariants = incidence.place_invariants();
+        let transition_name = |index: usize| net.transition(index).name();
+        let dependent = (0..net.transition_count()).filter(|&t| !incidence.is_fixed(t));
+        Ok(Self {
+            searched: true,
             uncovered_places: uncovered(net, &invariants).map(LISTED, |p| net.place_name(p)),
             conservation_laws: laws(net, &invariants),
             transition_invariants: incidence.transition_invariants().map(LISTED, |invariant| {
@@ -193,8 +210,17 @@ impl Structure {
                 .map(LISTED, transition_name),
             initial_relations: initial_relations.named(net),
             structural_relations: Relations::structural(net, LISTED).named(net),
+            ..sizes
         })
     }
+}
+
+fn unsearched<T>() -> Listing<T> {
+    Listing { complete: false, ..Listing::new() }
+}
+
+fn unrelated() -> Relations<String> {
+    Relations { conflict: unsearched(), concurrent: unsearched(), causal: unsearched() }
 }
 
 fn named(semiflow: &Semiflow, name: impl Fn(usize) -> String) -> IndexMap<String, u64> {

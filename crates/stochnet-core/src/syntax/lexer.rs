@@ -8,6 +8,7 @@ use crate::{Error, ErrorKind, Result};
 pub(super) enum Token {
     Number(f64),
     Name(String),
+    Text(String),
     /// An operator, a bracket or one of [`KEYWORDS`].
     Symbol(&'static str),
     End,
@@ -73,9 +74,12 @@ fn next_token(text: &str, start: usize, first: char) -> Result<(Token, usize)> {
             word.len(),
         ));
     }
-    if first == '`' {
-        return quoted_name(rest)
-            .ok_or_else(|| syntax_error(text, start..text.len(), "this backtick is never closed"));
+    if let '`' | '\'' = first {
+        let what = if first == '`' { "backtick" } else { "quote" };
+        let never_closed =
+            || syntax_error(text, start..text.len(), format!("this {what} is never closed"));
+        let (inner, length) = quoted(rest, &rest[..1]).ok_or_else(never_closed)?;
+        return Ok((if first == '`' { Token::Name(inner) } else { Token::Text(inner) }, length));
     }
     let typeset = match first {
         '→' | '⟶' => Some("->"),
@@ -137,13 +141,13 @@ fn number_length(bytes: &[u8]) -> usize {
     end
 }
 
-/// A name between backticks, in which a backtick is doubled.
-fn quoted_name(rest: &str) -> Option<(Token, usize)> {
-    let mut end = 1;
+/// What stands between two `mark`s, in which a mark is doubled, and the length with both.
+fn quoted(rest: &str, mark: &str) -> Option<(String, usize)> {
+    let (mut end, doubled) = (1, mark.repeat(2));
     loop {
-        end += rest[end..].find('`')?;
-        if !rest[end..].starts_with("``") {
-            return Some((Token::Name(rest[1..end].replace("``", "`")), end + 1));
+        end += rest[end..].find(mark)?;
+        if !rest[end..].starts_with(&doubled) {
+            return Some((rest[1..end].replace(&doubled, mark), end + 1));
         }
         end += 2;
     }

@@ -6,6 +6,7 @@ mod parser;
 use std::borrow::Cow;
 use std::ops::Range;
 
+pub(crate) use parser::parse_loop;
 pub use parser::{MAX_NESTING, parse_arcs, parse_expression, parse_reference};
 
 use crate::formula::{Binary, Unary};
@@ -16,6 +17,8 @@ use crate::formula::{Binary, Unary};
 pub enum Node {
     /// A number.
     Number(f64),
+    /// Text between single quotes, which can only be an index or be compared.
+    Text(String),
     /// A parameter or a place.
     Name(Reference),
     /// `-x` or `not x`.
@@ -30,7 +33,7 @@ impl Node {
     /// Calls `visit` with every name in it, other than those of functions.
     pub fn for_each_name<'a>(&'a self, visit: &mut impl FnMut(&'a Reference)) {
         match self {
-            Self::Number(_) => {}
+            Self::Number(_) | Self::Text(_) => {}
             Self::Name(reference) => {
                 visit(reference);
                 reference.indices.iter().for_each(|index| index.for_each_name(visit));

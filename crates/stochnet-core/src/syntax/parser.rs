@@ -33,6 +33,32 @@ pub fn parse_arcs(text: &str) -> Result<Arcs> {
     })
 }
 
+/// The variables of one clause of a `for`, and its set.
+type Clause = (Vec<String>, Reference);
+
+/// Parses `i in people, (j, k) in contacts if i != j` into its clauses and its condition.
+pub(crate) fn parse_loop(text: &str) -> Result<(Vec<Clause>, Option<Node>)> {
+    let parsed = Parser::whole(text, |parser| {
+        let mut clauses = Vec::new();
+        while clauses.is_empty() || parser.take(",") {
+            let several = parser.take("(");
+            let mut variables = vec![parser.name("an index variable")?];
+            while several && parser.take(",") {
+                variables.push(parser.name("an index variable")?);
+            }
+            if several {
+                parser.close(")")?;
+            }
+            if !parser.take_word("in") {
+                return Err(parser.expected("`in`"));
+            }
+            clauses.push((variables, parser.reference("a set")?));
+        }
+        Ok((clauses, if parser.take_word("if") { Some(parser.expression()?) } else { None }))
+    });
+    parsed.map_err(|error| error.with_help("write \"i in people\" or \"(i, j) in contacts\""))
+}
+
 const NOT: u8 = 2;
 const COMPARISON: u8 = 3;
 const SIGN: u8 = 6;
@@ -86,6 +112,12 @@ impl<'a> Parser<'a> {
 
     fn take(&mut self, symbol: &'static str) -> bool {
         let found = *self.peek() == Token::Symbol(symbol);
+        self.next += usize::from(found);
+        found
+    }
+
+    fn take_word(&mut self, word: &str) -> bool {
+        let found = matches!(self.peek(), Token::Name(name) if name == word);
         self.next += usize::from(found);
         found
     }
@@ -167,6 +199,10 @@ impl<'a> Parser<'a> {
         if let Token::Number(value) = *self.peek() {
             self.next += 1;
             return Ok(Node::Number(value));
+        }
+        if let Token::Text(text) = self.peek().clone() {
+            self.next += 1;
+            return Ok(Node::Text(text));
         }
         if self.take("(") {
             let inner = self.expression()?;

@@ -35,6 +35,8 @@ type Active<'a, 'n> = Vec<(&'a Timer<'n>, Bank)>;
 pub(crate) struct Roles {
     pub(crate) roles: Vec<Role>,
     pub(crate) laws: Vec<Arc<dyn FiringDistribution>>,
+    /// The declared transition that each law belongs to.
+    pub(crate) names: Vec<String>,
 }
 
 impl<'n> Expansion<'n> {
@@ -59,7 +61,7 @@ impl<'n> Expansion<'n> {
     }
 
     fn new(net: &'n Net, regenerative: bool, ordered: &BTreeSet<usize>) -> Result<Self> {
-        let (mut timers, mut first) = (Vec::<Timer<'n>>::new(), net.place_count());
+        let (mut timers, mut first) = (Vec::<Timer<'n>>::new(), net.initial_marking().len());
         for transition in net.transitions().filter(|t| t.timing() == TimingKind::Delay) {
             let treatment = match timers.last() {
                 Some(sibling) if sibling.transition.group() == transition.group() => {
@@ -87,6 +89,7 @@ impl<'n> Expansion<'n> {
         }
         let (mut roles, mut laws, mut known) =
             (Vec::with_capacity(space.len()), Vec::new(), HashMap::new());
+        let mut names = Vec::new();
         for index in 0..space.len() {
             let state = space.marking(index);
             let general = self.active(&state).into_iter().find(|(timer, _)| timer.is_general());
@@ -101,13 +104,15 @@ impl<'n> Expansion<'n> {
                             .or_insert(laws.len());
                         if law == laws.len() {
                             laws.push(timer.transition.delay_in(&state)?);
+ let group = &self.net.transition_groups()[timer.transition.group()];
+ names.push(group.name().to_owned());
                         }
                         Role::Running(law as u32)
                     }
                 },
             );
         }
-        Ok((!laws.is_empty()).then_some(Roles { roles, laws }))
+        Ok((!laws.is_empty()).then_some(Roles { roles, laws, names }))
     }
 
     fn active(&self, state: &[u64]) -> Active<'_, 'n> {

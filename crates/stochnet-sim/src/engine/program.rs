@@ -64,7 +64,7 @@ impl<'n> Program<'n> {
             exponentials,
             kinetics: net
                 .transitions()
-                .map(|t| Kinetics::of(t, net.place_count() as u32))
+                .map(|t| Kinetics::of(t, net.initial_marking().len() as u32))
                 .collect(),
             changes,
             dependents: Dependents::of(net),
@@ -151,7 +151,7 @@ impl Dependents {
             net.transitions()
                 .flat_map(|t| t.reads().into_iter().map(move |place| (place, t.index() as u32)))
         };
-        let readers = Lists::grouped(net.place_count(), reads);
+        let readers = Lists::grouped(net.initial_marking().len(), reads);
         let of = |t: TransitionRef<'_>| {
             t.writes().flat_map(|place| readers.get(place)).copied().collect::<Vec<u32>>()
         };
@@ -173,6 +173,4 @@ impl Dependents {
 }
 
 fn small_changes(transition: TransitionRef<'_>) -> Option<Vec<(u32, i32)>> {
-    let changing = transition.fixed_arcs()?.into_iter().filter(|arc| arc.change() != 0);
-    changing.map(|arc| Some((arc.place as u32, arc.change().try_into().ok()?))).collect()
-}
+    transition.changes()?.into_iter().map(|(index, change)| Some((index as u32, change.try_into().ok()?))).collect() }

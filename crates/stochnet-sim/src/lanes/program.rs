@@ -67,7 +67,8 @@ impl LaneProgram {
         let net = program.net;
         let suits = program.sampler == Sampler::Direct
             && (1..=LINEAR).contains(&net.transition_count())
-            && net.transitions().all(|t| t.timing().is_exponential())
+            && !net.needs_tokens()
+ && net.transitions().all(|t| t.timing().is_exponential())
             && net.initial_marking().iter().all(|&count| count < LARGEST_COUNT);
         let forms: Vec<FixedForm> =
             net.transitions().map(|t| t.fixed_form().filter(|_| suits)).collect::<Option<_>>()?;
@@ -75,7 +76,7 @@ impl LaneProgram {
             initial: net.initial_marking().to_vec(),
             registers: Vec::new(),
             rates: Vec::new(),
-            words: pack_changes(net, &forms).filter(|_| suits)?,
+            words: suits.then(|| pack_changes(net))??,
         };
         lanes.register(Operation::Constant(1.0))?;
         for ((transition, form), kinetics) in net.transitions().zip(&forms).zip(&program.kinetics) {
@@ -182,12 +183,11 @@ fn binomial(tokens: &Formula, k: u64) -> Option<Formula> {
     (k <= 8).then_some(ways)
 }
 
-fn pack_changes(net: &Net, forms: &[FixedForm]) -> Option<Vec<Word>> {
+fn pack_changes(net: &Net) -> Option<Vec<Word>> {
+ let forms: Vec<_> = net.transitions().map(|t| t.changes()).collect::<Option<_>>()?;
     let mut words: Vec<Word> = Vec::new();
-    for place in 0..net.place_count().min(MAX_REGISTERS) {
-        let change = |form: &FixedForm| {
-            form.arcs.iter().find(|arc| arc.place == place).map_or(0, |arc| arc.change())
-        };
+    for place in 0..net.initial_marking().len().min(MAX_REGISTERS) {
+        let change = |changes: &Vec<(usize, i64)>| changes.iter().find(|change| change.0 == place).map_or(0, |change| change.1);
         let least = forms.iter().map(change).fold(0, i64::min);
         let range = forms.iter().map(change).fold(0, i64::max).abs_diff(least);
         if range > LARGEST_CHANGE {
@@ -198,7 +198,7 @@ fn pack_changes(net: &Net, forms: &[FixedForm]) -> Option<Vec<Word>> {
             words.push(Word { of_transition: vec![0; forms.len()], ..Word::default() });
         }
         let word = words.last_mut()?;
-        for (packed, form) in word.of_transition.iter_mut().zip(forms) {
+        for (packed, form) in word.of_transition.iter_mut().zip(&forms) {
             *packed |= change(form).abs_diff(least) << word.bits;
         }
         word.idle |= least.unsigned_abs() << word.bits;

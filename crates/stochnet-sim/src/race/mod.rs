@@ -60,8 +60,8 @@ impl Start {
     /// The marking that it stands for, which must have a count for each place of `net`.
     pub fn marking_of<'a>(&'a self, net: &'a Net) -> Result<&'a [u64]> {
         let marking = self.marking.as_deref().unwrap_or(net.initial_marking());
-        if marking.len() != net.place_count() {
-            let (counts, places) = (marking.len(), net.place_count());
+        if marking.len() != net.initial_marking().len() {
+            let (counts, places) = (marking.len(), net.initial_marking().len());
             let message = format!("the marking has {counts} counts, but the net {places} places");
             return Err(Error::invalid(message));
         }

@@ -1,0 +1,126 @@
+//! Compiles what a transition does with attributes, and finds the places whose tokens differ.
+
+use super::resolve;
+use super::transition::{Compiler, Mark};
+use crate::formula::{Formula, Variable};
+use crate::rule::{Count, Pace};
+use crate::source::{Location, Section};
+use crate::tokens::{Source, TokenRule};
+use crate::{Assigned, Error, Net, Result, Servers};
+
+impl Compiler<'_> {
+    /// Whether it has infinite servers and, so far, reads an attribute of its first input place.
+    pub(super) fn reads_each_token(&self) -> bool {
+        let first = self.tokens.terms[0].first().map(|term| term.0);
+        self.declared.servers == Some(Servers::Infinite)
+            && self.tokens.reads.iter().any(|read| Some(read.0) == first)
+    }
+
+    /// `None` in a net without attributes, for a transition at which nothing is measured.
+    pub(super) fn token_rule(
+        &mut self,
+        marks: &[Mark<'_>],
+        pace: &Pace,
+        weight: &Formula,
+    ) -> Result<Option<Box<TokenRule>>> {
+        let (declared, names) = (self.declared, &self.net.names);
+        let fault = match pace {
+            Pace::Immediate if self.reads_each_token() => Some((
+                "servers",
+                "an immediate transition takes one token at a time, and cannot look at each",
+            )),
+            Pace::Immediate => None,
+            _ if weight.variables().iter().any(|v| matches!(v, Variable::Attribute(_))) => {
+                Some(("weight", "only an immediate transition's weight can read an attribute"))
+            }
+            _ => None,
+        };
+        if let Some((key, message)) = fault {
+            return Err(self.locate(Error::invalid(message), key));
+        }
+        (self.tokens.timing_reads, self.may_read_time) = (self.tokens.reads.len(), true);
+        for (target, assigned) in &declared.set {
+            let key = format!("set.{target}");
+            let found = crate::syntax::parse_reference(target).and_then(|reference| {
+                let attribute = reference
+                    .attribute
+                    .as_ref()
+                    .ok_or_else(|| Error::invalid("`set` assigns to Place.attribute"))?;
+                let slot = self.place(&reference, target)?;
+                if !self.tokens.terms[1].iter().any(|term| term.0 == slot) {
+                    return Err(Error::invalid(format!(
+                        "the transition puts no token on `{}`",
+                        reference.name
+                    )));
+                }
+                Ok((slot, names.attribute(attribute)?))
+            });
+            let (slot, attribute) = found.map_err(|e| self.locate(e.without_excerpt(), &key))?;
+            let source = match assigned {
+                Assigned::Value(value) => Source::Value(self.formula(value, &key)?),
+                Assigned::Draw(law) => Source::Draw(self.law(law.spec(), &key)?),
+            };
+            self.tokens.assignments.push((slot, attribute, source));
+        }
+        for &(position, measure) in marks {
+            let location = Location::new(Section::Measure, &measure.name).key("value");
+            let value = resolve(&measure.value, self).map_err(|e| self.net.locate(e, location))?;
+            self.tokens.marks.push((position, value));
+        }
+        Ok((!names.attributes.is_empty() || !marks.is_empty())
+            .then(|| Box::new(std::mem::take(&mut self.tokens))))
+    }
+}
+
+/// Marks the places that a token can reach with other than default attributes, and from which it
+/// can go on to be read. All others stay plain counters.
+pub(super) fn colour(net: &mut Net) {
+    let rules = || net.rules.iter().filter_map(|rule| rule.tokens.as_deref());
+    let groups = net.place_groups();
+    let mut moves = [vec![Vec::new(); groups.len()], vec![Vec::new(); groups.len()]];
+    for rule in rules() {
+        for (from, to) in pairings(rule) {
+            moves[0][rule.groups[from]].push(rule.groups[to]);
+            moves[1][rule.groups[to]].push(rule.groups[from]);
+        }
+    }
+    let listed = (0..groups.len()).filter(|&group| !groups[group].tokens.is_empty());
+    let sources = rules()
+        .flat_map(|rule| rule.assignments.iter().map(|assignment| rule.groups[assignment.0]))
+        .chain(listed);
+    let read = rules().flat_map(|rule| rule.reads.iter().map(|read| rule.groups[read.0]));
+    let (reached, wanted) =
+        (closure(&moves[0], sources.collect()), closure(&moves[1], read.collect()));
+    for (index, group) in net.names.place_groups.iter_mut().enumerate() {
+        group.coloured = reached[index] && wanted[index];
+    }
+}
+
+/// The pairs of slots between which a token may move.
+fn pairings(rule: &TokenRule) -> Vec<(usize, usize)> {
+    let spans = |terms: &[(usize, Count)]| {
+        let (mut least, mut most) = (0u64, 0u64);
+        let span = |(slot, count): &(usize, Count)| {
+            let start = least;
+            (least, most) = match count {
+                Count::Fixed(n) => (least.saturating_add(*n), most.saturating_add(*n)),
+                Count::Computed(_) => (least, u64::MAX),
+            };
+            (*slot, start, most)
+        };
+        terms.iter().map(span).collect::<Vec<_>>()
+    };
+    let (inputs, outputs) = (spans(&rule.terms[0]), spans(&rule.terms[1]));
+    let pairs = inputs.iter().flat_map(|input| outputs.iter().map(move |output| (input, output)));
+    pairs.filter(|(a, b)| a.1.max(b.1) < a.2.min(b.2)).map(|(a, b)| (a.0, b.0)).collect()
+}
+
+fn closure(moves: &[Vec<usize>], mut open: Vec<usize>) -> Vec<bool> {
+    let mut reached = vec![false; moves.len()];
+    while let Some(group) = open.pop() {
+        if !std::mem::replace(&mut reached[group], true) {
+            open.extend(&moves[group]);
+        }
+    }
+    reached
+}

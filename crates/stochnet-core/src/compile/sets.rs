@@ -1,0 +1,337 @@
+//! Sets with their rows resolved, and the loop that a `for` makes over them.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use indexmap::IndexSet;
+
+use super::{Bound, Names, Scope};
+use crate::formula::{self, Formula, Variable};
+use crate::group::Keys;
+use crate::set::{label_of, label_value};
+use crate::syntax::{Reference, parse_loop};
+use crate::{Closure, Error, ErrorKind, Result, Rows, Set, Table};
+
+/// The most rows that the loop of one family may go through.
+pub const MAX_MEMBERS: usize = 100_000_000;
+
+pub(crate) struct Members {
+    name: String,
+    /// `None` for a range.
+    table: Option<Arc<Table>>,
+    len: usize,
+    undirected: bool,
+    /// The net's label for each of the table's.
+    labels: Vec<f64>,
+    /// By the number of index columns.
+    distinct: Mutex<HashMap<usize, Arc<Distinct>>>,
+}
+
+/// The rows of a table that count, and their keys.
+struct Distinct {
+    rows: Vec<u32>,
+    keys: Keys,
+    warnings: Vec<String>,
+}
+
+impl Members {
+    pub(super) fn new(
+        set: &Set,
+        size: impl Fn(&crate::Expr) -> Result<u64>,
+        labels: &mut IndexSet<String>,
+    ) -> Result<Self> {
+        let (table, len) = match &set.rows {
+            Rows::Range(expr) => (None, size(expr)? as usize),
+            Rows::Table(table) => (Some(table.clone()), table.lines.len()),
+        };
+        if set.undirected && table.as_ref().is_none_or(|table| table.width < 2 && len > 0) {
+            return Err(Error::invalid("`undirected` needs rows of two indices"));
+        }
+        let own = table.iter().flat_map(|table| &table.labels);
+        let labels = own.map(|label| label_value(labels.insert_full(label.clone()).0)).collect();
+        Ok(Self {
+            name: set.name.clone(),
+            table,
+            len,
+            undirected: set.undirected,
+            labels,
+            distinct: Mutex::default(),
+        })
+    }
+
+    fn width(&self) -> usize {
+        self.table.as_ref().map_or(1, |table| table.width)
+    }
+
+    #[inline]
+    fn cell(&self, row: usize, column: usize) -> f64 {
+        let Some(table) = &self.table else { return row as f64 };
+        let value = table.values[row * table.width + column];
+        label_of(value).map_or(value, |label| self.labels[label])
+    }
+
+    fn has_text(&self, column: usize) -> bool {
+        !self.labels.is_empty()
+            && (0..self.len).any(|row| label_of(self.cell(row, column)).is_some())
+    }
+
+    fn column(&self, name: &str) -> Result<usize> {
+        let header = self.table.as_ref().map_or(&[][..], |table| &table.header);
+        let exact = header.iter().position(|column| column == name);
+        let found = exact.or_else(|| {
+            header.iter().position(|column| column.to_lowercase() == name.to_lowercase())
+        });
+        found.ok_or_else(|| Error::unknown("column", name, header.iter().map(String::as_str)))
+    }
+
+    fn row_name(&self, row: usize) -> Option<String> {
+        self.table.as_ref().map(|table| {
+            format!("{} in the set `{}`", table.line_name(table.lines[row]), self.name)
+        })
+    }
+
+    /// A row that repeats another counts once, and an undirected row from a member to itself not at all.
+    fn distinct(&self, arity: usize) -> Result<Arc<Distinct>> {
+        if (arity > self.width() && self.len > 0) || (self.undirected && arity < 2) {
+            let width = if self.undirected { 2 } else { self.width() };
+            return Err(Error::invalid(format!(
+                "the set `{}` has {width} index columns, not {arity}",
+                self.name
+            )));
+        }
+        let mut known = self.distinct.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(distinct) = known.get(&arity) {
+            return Ok(distinct.clone());
+        }
+        let (mut rows, mut keys, mut key) = (Vec::<u32>::new(), Keys::new(arity), vec![0.0; arity]);
+        let (mut repeats, mut loops) = (Vec::new(), Vec::new());
+        let name = |row| self.row_name(row).unwrap_or_default();
+        for row in 0..self.table.as_ref().map_or(0, |_| self.len) {
+            key.iter_mut().enumerate().for_each(|(column, index)| *index = self.cell(row, column));
+            if key.iter().any(|index| index.is_nan()) {
+                return Err(Error::invalid(format!("{} lacks an index", name(row))));
+            }
+            if self.undirected && key[0] == key[1] {
+                loops.push(row);
+                continue;
+            }
+            self.orient(&mut key);
+            let Err(number) = keys.insert(&key) else {
+                rows.push(row as u32);
+                continue;
+            };
+            let first = rows[number] as usize;
+            if (arity..self.width()).any(|column| {
+                self.cell(row, column).to_bits() != self.cell(first, column).to_bits()
+            }) {
+                let message =
+                    format!("{} has the indices of {}, but other values", name(row), name(first));
+                return Err(Error::invalid(message)
+                    .with_help("merge the two rows, or name more columns as indices in `for`"));
+            }
+            repeats.push(row);
+        }
+        let treatments = [
+            (repeats, "repeat an earlier one, and count once"),
+            (loops, "join a member to itself, and are left out"),
+        ];
+        let warn = |(rows, what): &(Vec<usize>, &str)| {
+            Some(format!("{} rows {what}; the first is {}", rows.len(), name(*rows.first()?)))
+        };
+        let warnings = treatments.iter().filter_map(warn).collect();
+        Ok(known.entry(arity).or_insert(Arc::new(Distinct { rows, keys, warnings })).clone())
+    }
+
+    fn orient(&self, key: &mut [f64]) {
+        if self.undirected && key[0] > key[1] {
+            key.swap(0, 1);
+        }
+    }
+
+    /// `people[j].age`: a column of the row with these indices, or NaN if there is none.
+    pub(super) fn look_up(
+        self: &Arc<Self>,
+        indices: Vec<Formula>,
+        column: &str,
+    ) -> Result<(Formula, bool)> {
+        let (set, column, arity) = (self.clone(), self.column(column)?, indices.len());
+        let distinct = self.distinct(arity)?;
+        let closure = Closure::new(move |index| {
+            let mut key: Vec<f64> = (0..arity).map(index).collect();
+            set.orient(&mut key);
+            distinct
+                .keys
+                .find(&key)
+                .map_or(f64::NAN, |number| set.cell(distinct.rows[number] as usize, column))
+        });
+        Ok((closure.of(indices), self.has_text(column)))
+    }
+}
+
+impl std::fmt::Debug for Members {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+struct Clause {
+    set: Arc<Members>,
+    distinct: Arc<Distinct>,
+    variables: Vec<String>,
+    /// Where its row starts among the values of the loop.
+    offset: usize,
+}
+
+impl Clause {
+    fn len(&self) -> usize {
+        if self.set.table.is_some() {
+            self.distinct.rows.len() << usize::from(self.set.undirected)
+        } else {
+            self.set.len
+        }
+    }
+
+    fn row(&self, position: usize) -> usize {
+        self.distinct
+            .rows
+            .get(position >> usize::from(self.set.undirected))
+            .map_or(position, |&row| row as usize)
+    }
+}
+
+/// The loop of a family. Its formulas read the current rows, end to end, as [`Variable::Member`].
+#[derive(Default)]
+pub(crate) struct Loop {
+    clauses: Vec<Clause>,
+    width: usize,
+    condition: Option<Formula>,
+}
+
+impl Loop {
+    /// With no `for`, the loop has one round.
+    pub(super) fn new(text: Option<&str>, names: &Names) -> Result<Self> {
+        let mut rounds = Self::default();
+        let Some(text) = text else { return Ok(rounds) };
+        let (clauses, condition) = parse_loop(text)?;
+        for (variables, set) in clauses {
+            let set = names.set(&set.name).map_err(|e| e.within(text, set.span.clone()))?.clone();
+            if let Some(name) = variables
+                .iter()
+                .find(|name| names.is_value(name) || rounds.variable(name).is_some())
+            {
+                return Err(Error::invalid(format!(
+                    "the index `{name}` already names something else"
+                )));
+            }
+            let (distinct, offset) = (set.distinct(variables.len())?, rounds.width);
+            rounds.width += set.width().max(variables.len());
+            rounds.clauses.push(Clause { set, distinct, variables, offset });
+        }
+        let size: f64 = rounds.clauses.iter().map(|clause| clause.len() as f64).product();
+        if size > MAX_MEMBERS as f64 {
+            return Err(ErrorKind::Limit(format!(
+                "the family ranges over {size} rows, and the limit is {MAX_MEMBERS}"
+            ))
+            .into());
+        }
+        rounds.condition =
+            condition.map(|node| Bound::new(names, &rounds).node(&node, text)).transpose()?;
+        Ok(rounds)
+    }
+
+    pub(super) fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.clauses.iter().flat_map(|clause| &clause.distinct.warnings)
+    }
+
+    fn variable(&self, name: &str) -> Option<(&Clause, usize)> {
+        self.clauses
+            .iter()
+            .find_map(|clause| Some((clause, clause.variables.iter().position(|v| v == name)?)))
+    }
+
+    pub(super) fn variables(&self) -> impl Iterator<Item = &str> {
+        self.clauses.iter().flat_map(|clause| &clause.variables).map(String::as_str)
+    }
+
+    /// An index variable or a column of a current row, and whether it may be text.
+    pub(super) fn resolve(&self, reference: &Reference) -> Result<Option<(Formula, bool)>> {
+        let mut over = self.clauses.iter().filter(|clause| clause.set.name == reference.name);
+        let found = match (&reference.attribute, over.next(), over.next()) {
+            _ if !reference.indices.is_empty() => None,
+            (None, ..) => self.variable(&reference.name),
+            (Some(column), Some(clause), None) => Some((clause, clause.set.column(column)?)),
+            (Some(_), ..) => None,
+        };
+        let text =
+            |clause: &Clause, column| column < clause.set.width() && clause.set.has_text(column);
+        Ok(found.map(|(clause, column)| {
+            (Formula::Variable(Variable::Member(clause.offset + column)), text(clause, column))
+        }))
+    }
+
+    /// Calls `round` with the values of each round. Its errors are told which rows they came from.
+    pub(super) fn for_each(&self, mut round: impl FnMut(&[f64]) -> Result<()>) -> Result<()> {
+        let mut values = vec![0.0; self.width];
+        for number in 0..self.clauses.iter().map(Clause::len).product() {
+            for (clause, position) in self.positions(number) {
+                let (row, values) =
+                    (clause.row(position), &mut values[clause.offset..][..clause.set.width()]);
+                values
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(column, value)| *value = clause.set.cell(row, column));
+                if clause.set.undirected && position % 2 == 1 {
+                    values.swap(0, 1);
+                }
+            }
+            let outcome =
+                match self.condition.as_ref().map(|condition| evaluate(condition, &values)) {
+                    Some(0.0) => Ok(()),
+                    Some(x) if x.is_nan() => {
+                        Err(Error::invalid("the condition of `for` is undefined"))
+                    }
+                    _ => round(&values),
+                };
+            outcome.map_err(|error| {
+                let rows: Vec<String> = self
+                    .positions(number)
+                    .filter_map(|(clause, at)| clause.set.row_name(clause.row(at)))
+                    .collect();
+                if rows.is_empty() {
+                    error
+                } else {
+                    error.reworded(|message| format!("{message}, at {}", rows.join(" and ")))
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The last clause turns fastest.
+    fn positions(&self, number: usize) -> impl Iterator<Item = (&Clause, usize)> {
+        self.clauses.iter().rev().scan(number, |rest, clause| {
+            let position = if *rest < clause.len() { *rest } else { *rest % clause.len() };
+            *rest = if position == *rest { 0 } else { *rest / clause.len() };
+            Some((clause, position))
+        })
+    }
+}
+
+#[inline]
+pub(super) fn evaluate(formula: &Formula, values: &[f64]) -> f64 {
+    formula.evaluate(&|variable| {
+        if let Variable::Member(index) = variable { values[index] } else { f64::NAN }
+    })
+}
+
+/// Fills `key` with the indices, each a whole number where rounding noise is all that says otherwise.
+#[inline]
+pub(super) fn fill_key(indices: &[Formula], values: &[f64], key: &mut Vec<f64>) {
+    key.clear();
+    key.extend(
+        indices
+            .iter()
+            .map(|index| evaluate(index, values))
+            .map(|x| formula::whole(x).map_or(x, |n| n as f64)),
+    );
+}
