@@ -1,4 +1,4 @@
-//! Reads the stochnet model file (TOML or JSON) and GreatSPN projects (PNPRO).
+//! Reads the stochnet model file (TOML or JSON), GreatSPN projects (PNPRO) and [`csv`] tables.
 //!
 //! A [`Model`] that was read remembers its text, so an error in building or running it points at
 //! the line.
@@ -20,6 +20,7 @@
 //!
 //! The feature `xml`, on by default, holds the formats that are XML.
 
+pub mod csv;
 mod file;
 mod model_file;
 #[cfg(feature = "xml")]

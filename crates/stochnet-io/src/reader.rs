@@ -1,6 +1,6 @@
 //! Tells a file's format and hands the file to that format's reader.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use stochnet_core::{Error, ErrorKind, Model, Result};
 
@@ -16,6 +16,7 @@ use crate::{model_file, text};
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     net: Option<String>,
+    folder: Option<PathBuf>,
 }
 
 impl Reader {
@@ -30,11 +31,17 @@ impl Reader {
         self
     }
 
+    /// Looks for the CSV files of sets in `folder`, and not beside the model file.
+    pub fn folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.folder = Some(folder.into());
+        self
+    }
+
     /// Reads the file at `path`.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Model> {
         let name = path.as_ref().display().to_string();
         let decoded = text::load(path.as_ref(), &name)?;
-        let mut model = self.parse(&decoded.text, &name).map_err(|error| {
+        let mut model = self.parse_at(&decoded.text, &name, path.as_ref()).map_err(|error| {
             // A wrong guess at the encoding may be the real cause.
             match (&decoded.warning, error.help().map(str::to_owned)) {
                 (Some(guess), Some(help)) => error.with_help(format!("{help}\n{guess}")),
@@ -48,14 +55,19 @@ impl Reader {
 
     /// Reads `text`. Errors call it `file_name`, whose extension tells the format if the text does not.
     pub fn parse(&self, text: &str, file_name: &str) -> Result<Model> {
+        self.parse_at(text, file_name, Path::new(file_name))
+    }
+
+    fn parse_at(&self, text: &str, file_name: &str, path: &Path) -> Result<Model> {
+        let folder = self.folder.as_deref().or(path.parent()).unwrap_or(Path::new(""));
         let file = File { name: file_name, text: &text::normalise(text) };
         if file.text.trim().is_empty() {
             return Err(Error::invalid(format!("{file_name} is empty"))
                 .with_help("a model needs [places] and [transitions.NAME]"));
         }
         match Format::of(file) {
-            Format::Toml => self.only_net(model_file::read_toml(file)?, file),
-            Format::Json => self.only_net(model_file::read_json(file)?, file),
+            Format::Toml => self.only_net(model_file::read_toml(file, folder)?, file),
+            Format::Json => self.only_net(model_file::read_json(file, folder)?, file),
             Format::Xml => self.xml(file),
         }
     }

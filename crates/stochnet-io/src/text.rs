@@ -34,7 +34,12 @@ pub(crate) fn load(path: &Path, name: &str) -> Result<Decoded> {
         let reason = format!("the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
         return Err(unreadable(name, reason));
     }
-    let decoded = decode(&bytes, name)?;
+    // Plain UTF-8 needs no copy. Zero bytes may mean UTF-16 without a mark.
+    let decoded = match String::from_utf8(bytes) {
+        Ok(text) if !text.contains('\0') => return Ok(Decoded { text, warning: None }),
+        Ok(text) => decode(text.as_bytes(), name)?,
+        Err(other) => decode(other.as_bytes(), name)?,
+    };
     if decoded.text.contains('\0') {
         return Err(unreadable(name, "this is not a text file")
             .with_help("unpack it if it is an archive, or save it as plain text"));

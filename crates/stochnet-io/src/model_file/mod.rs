@@ -6,14 +6,16 @@ mod slips;
 mod toml;
 mod tree;
 
+use std::path::Path;
+
 use stochnet_core::{Model, Result};
 
 use crate::file::File;
 
-pub(crate) fn read_toml(file: File) -> Result<Model> {
-    schema::model(file, &toml::parse(file)?)
+pub(crate) fn read_toml(file: File, folder: &Path) -> Result<Model> {
+    schema::model(file, &toml::parse(file)?, folder)
 }
 
-pub(crate) fn read_json(file: File) -> Result<Model> {
-    schema::model(file, &json::parse(file)?)
+pub(crate) fn read_json(file: File, folder: &Path) -> Result<Model> {
+    schema::model(file, &json::parse(file)?, folder)
 }

@@ -1,8 +1,12 @@
 //! The keys of the model file: walks the tree, fills a [`Model`] and records where each part stands.
 
 mod delay;
+mod sets;
+mod tokens;
 
 use std::collections::HashSet;
+use std::path::Path;
+use std::str::FromStr;
 use std::sync::Arc;
 
 use stochnet_core::source::{Location, Section, Source};
@@ -13,9 +17,17 @@ use stochnet_core::{
 use super::tree::{Entry, Node, Value};
 use crate::file::{File, Span};
 
-const MODEL_KEYS: &[&str] =
-    &["name", "description", "parameters", "places", "transitions", "measures"];
-const PLACE_KEYS: &[&str] = &["tokens", "capacity", "position"];
+const MODEL_KEYS: &[&str] = &[
+    "name",
+    "description",
+    "parameters",
+    "sets",
+    "attributes",
+    "places",
+    "transitions",
+    "measures",
+];
+const PLACE_KEYS: &[&str] = &["tokens", "capacity", "for", "take", "position"];
 const TRANSITION_KEYS: &[&str] = &[
     "arcs",
     "rate",
@@ -30,11 +42,14 @@ const TRANSITION_KEYS: &[&str] = &[
     "servers",
     "priority",
     "weight",
+    "for",
+    "set",
+    "fast",
     "position",
 ];
 
-pub(super) fn model(file: File, root: &Node) -> Result<Model> {
-    let mut walker = Walker { file, source: file.source() };
+pub(super) fn model(file: File, root: &Node, folder: &Path) -> Result<Model> {
+    let mut walker = Walker { file, folder, source: file.source(), warnings: Vec::new() };
     let Value::Table(entries) = &root.value else {
         let message = format!("a model is an object, not {}", root.value.description());
         return Err(file
@@ -49,6 +64,8 @@ pub(super) fn model(file: File, root: &Node) -> Result<Model> {
                 model.description = Some(walker.string(entry, "description = \"A repair shop\"")?);
             }
             "parameters" => model.parameters = walker.section(entry, Walker::parameter)?,
+            "sets" => model.sets = walker.section(entry, Walker::set)?,
+            "attributes" => model.attributes = walker.section(entry, Walker::attribute)?,
             "places" => model.places = walker.section(entry, Walker::place)?,
             "transitions" => model.transitions = walker.section(entry, Walker::transition)?,
             "measures" => model.measures = walker.section(entry, Walker::measure)?,
@@ -56,6 +73,7 @@ pub(super) fn model(file: File, root: &Node) -> Result<Model> {
         }
     }
     check_spelling_of_infinite(&model, &walker.source)?;
+    model.warnings = walker.warnings;
     model.source = Some(Arc::new(walker.source));
     Ok(model)
 }
@@ -82,7 +100,10 @@ fn check_spelling_of_infinite(model: &Model, source: &Source) -> Result<()> {
 
 struct Walker<'a> {
     file: File<'a>,
+    /// Where the CSV files of sets lie.
+    folder: &'a Path,
     source: Source,
+    warnings: Vec<String>,
 }
 
 /// The declarations.
@@ -102,6 +123,9 @@ impl Walker<'_> {
     }
 
     fn measure(&mut self, entry: &Entry) -> Result<Measure> {
+        if let Value::Table(entries) = &entry.node.value {
+            return self.measure_at_firings(entry, entries);
+        }
         let value = self.expression(entry, Location::new(Section::Measure, &*entry.key))?;
         Ok(Measure::new(&*entry.key, value))
     }
@@ -110,19 +134,36 @@ impl Walker<'_> {
         let location = self.declare(Section::Place, declared);
         let mut place = Place::new(&*declared.key, 0);
         let Value::Table(entries) = &declared.node.value else {
-            place.tokens = self.expression(declared, location.key("tokens"))?;
+            self.marking(declared, location.key("tokens"), &mut place)?;
             return Ok(place);
         };
         for entry in entries {
             let at = location.key(&*entry.key);
             match &*entry.key {
-                "tokens" => place.tokens = self.expression(entry, at)?,
+                "tokens" => self.marking(entry, at, &mut place)?,
+                "for" => place.over = Some(self.over(entry, at)?),
+                "take" => place.take = self.choice(entry, at, "take = \"last\"")?,
                 "capacity" => place.capacity = Some(self.expression(entry, at)?),
                 "position" => place.position = Some(self.position(entry)?),
                 _ => return Err(self.unknown_key(entry, PLACE_KEYS).at(location, None)),
             }
         }
         Ok(place)
+    }
+
+    fn marking(&mut self, entry: &Entry, at: Location, place: &mut Place) -> Result<()> {
+        if let Value::List(tokens) = &entry.node.value {
+            place.coloured = self.tokens(tokens, &at)?;
+            self.record(entry, at);
+        } else {
+            place.tokens = self.expression(entry, at)?;
+        }
+        Ok(())
+    }
+
+    fn over(&mut self, entry: &Entry, at: Location) -> Result<String> {
+        self.record(entry, at);
+        self.string(entry, "for = \"(i, j) in contacts\"")
     }
 
     fn transition(&mut self, declared: &Entry) -> Result<Transition> {
@@ -153,7 +194,10 @@ impl Walker<'_> {
                 "delay" => {
                     timings.push((entry, Timing::Delay(self.delay(entry, &location)?.into())))
                 }
-                "memory" => transition.memory = self.memory(entry, at)?,
+                "memory" => transition.memory = self.choice(entry, at, "memory = \"age\"")?,
+                "for" => transition.over = Some(self.over(entry, at)?),
+                "set" => transition.set = self.assignments(entry, &location)?,
+                "fast" => transition.fast = self.flag(entry)?,
                 "inhibitors" => transition.inhibitors = self.inhibitors(entry, at)?,
                 "guard" => transition.guard = Some(self.condition(entry, at)?),
                 "empty_outputs" => transition.empty_outputs = self.flag(entry)?,
@@ -233,6 +277,18 @@ impl Walker<'_> {
             Value::Text(text) => Ok(text.to_string()),
             _ => Err(self.wrong_type(entry, "a string", example)),
         }
+    }
+
+    /// One of a few words.
+    fn choice<T: FromStr<Err = Error>>(
+        &mut self,
+        entry: &Entry,
+        at: Location,
+        example: &str,
+    ) -> Result<T> {
+        self.record(entry, at.clone());
+        let word = self.string(entry, example)?;
+        word.parse().map_err(|error| self.file.at(&entry.node.span, error).at(at, None))
     }
 
     fn flag(&self, entry: &Entry) -> Result<bool> {

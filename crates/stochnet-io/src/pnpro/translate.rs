@@ -154,12 +154,14 @@ impl Writer<'_> {
             if whole { piece.towards_zero() } else { piece }
         };
         let refuse = |message: String| self.written.within(span, ErrorKind::Unsupported(message));
-        
+
         Ok(match (function, &arguments[..]) {
             ("Min" | "Max", [_, _, ..]) | ("If", [_, _, _]) | ("Ceil" | "Floor", [_]) => {
                 named(&function.to_lowercase(), unsigned)
             }
-            ("Abs" | "Sqrt" | "Exp" | "Factorial", [_]) | ("Binomial", [_, _]) => named(&function.to_lowercase(), true),
+            ("Abs" | "Sqrt" | "Exp" | "Factorial", [_]) | ("Binomial", [_, _]) => {
+                named(&function.to_lowercase(), true)
+            }
             ("Round", [x]) => {
                 Piece::atom(format!("floor({} + 0.5)", x.above(Level::Comparison)), unsigned)
             }
@@ -171,7 +173,7 @@ impl Writer<'_> {
                 Level::Product,
             ),
             ("Mod", [x, y]) => remainder(x, y),
-            
+
             _ if FUNCTIONS.contains(&function) => {
                 let message = format!("`{function}` cannot take {} arguments", arguments.len());
                 return Err(self.written.within(span, Error::invalid(message)));

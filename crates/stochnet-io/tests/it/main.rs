@@ -1,6 +1,8 @@
 //! Reading models from files, as a user of the crate does.
 
+mod csv;
 mod encodings;
+mod families;
 #[cfg(feature = "xml")]
 mod greatspn;
 mod model_file;

@@ -1,8 +1,8 @@
-//! The keys `delay` and `memory`. Which fields a type of delay takes is checked when the net is built.
+//! The key `delay`. Which fields a type of delay takes is checked when the net is built.
 
 use stochnet_core::dist::{Field, Spec};
 use stochnet_core::source::Location;
-use stochnet_core::{Expr, Memory, Result};
+use stochnet_core::{Expr, Result};
 
 use super::Walker;
 use crate::model_file::tree::{Entry, Node, Value};
@@ -17,13 +17,7 @@ impl Walker<'_> {
         self.spec(&entry.node, entries, owner, "delay")
     }
 
-    pub(super) fn memory(&mut self, entry: &Entry, at: Location) -> Result<Memory> {
-        self.record(entry, at.clone());
-        let policy = self.string(entry, "memory = \"age\"")?;
-        policy.parse().map_err(|error| self.file.at(&entry.node.span, error).at(at, None))
-    }
-
-    fn spec(
+    pub(super) fn spec(
         &mut self,
         node: &Node,
         entries: &[Entry],

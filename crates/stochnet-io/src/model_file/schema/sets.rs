@@ -1,0 +1,150 @@
+//! The section `sets`: a range, rows in the model file, or a CSV file beside it.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use stochnet_core::source::{Location, Section};
+use stochnet_core::{Cell, Error, Result, Set, Table};
+
+use super::Walker;
+use crate::csv::Csv;
+use crate::model_file::tree::{Entry, Node, Value};
+
+const KEYS: &[&str] = &["range", "rows", "csv", "undirected"];
+const FORMS: &str = "{ range = 1000 }, { rows = [[0, 1], [1, 2]] } or { csv = \"contacts.csv\" }";
+
+impl Walker<'_> {
+    pub(super) fn set(&mut self, declared: &Entry) -> Result<Set> {
+        let location = self.declare(Section::Set, declared);
+        let name = &*declared.key;
+        let mut undirected = false;
+        let mut members: Option<&Entry> = None;
+        for entry in self.table(declared, FORMS)? {
+            match &*entry.key {
+                "undirected" => undirected = self.flag(entry)?,
+                "range" | "rows" | "csv" => {
+                    if let Some(first) = members.replace(entry) {
+                        let message =
+                            format!("set `{name}` has both `{}` and `{}`", first.key, entry.key);
+                        let error = self.file.invalid(&entry.key_span, message);
+                        return Err(error.with_help("keep one of them"));
+                    }
+                }
+                _ => return Err(self.unknown_key(entry, KEYS).at(location, None)),
+            }
+            self.record(entry, location.key(&*entry.key));
+        }
+        let Some(entry) = members else {
+            let message = format!("set `{name}` has no `range`, `rows` or `csv`");
+            let error = self.file.invalid(&declared.key_span, message);
+            return Err(error.with_help(format!("write {FORMS}")));
+        };
+        let at = location.key(&*entry.key);
+        let mut set = match &*entry.key {
+            "range" => Set::range(name, self.expression(entry, at)?),
+            "rows" => Set::table(name, Arc::new(self.rows(entry)?)),
+            _ => self.set_from_file(entry, at)?,
+        };
+        set.undirected = undirected;
+        Ok(set)
+    }
+
+    fn rows(&self, entry: &Entry) -> Result<Table> {
+        let Value::List(rows) = &entry.node.value else {
+            return Err(self.wrong_type(entry, "a list", "rows = [[0, 1], [1, 2]]"));
+        };
+        let mut table = Table::new(Vec::new());
+        table.source = Some(self.file.name.to_owned());
+        let (mut line, mut counted) = (1, 0);
+        for row in rows {
+            line += self.file.text[counted..row.span.start].matches('\n').count() as u32;
+            counted = row.span.start;
+            let nodes = match &row.value {
+                Value::List(nodes) => &nodes[..],
+                _ => std::slice::from_ref(row),
+            };
+            let cells: Vec<Cell> =
+                nodes.iter().map(|node| self.cell(node)).collect::<Result<_>>()?;
+            table.push(line, &cells).map_err(|error| self.file.at(&row.span, error))?;
+        }
+        Ok(table)
+    }
+
+    fn cell<'n>(&self, node: &'n Node) -> Result<Cell<'n>> {
+        match &node.value {
+            Value::Number(x) => Ok(Cell::Number(*x)),
+            Value::Text(text) => Ok(Cell::Text(text)),
+            other => {
+                let message =
+                    format!("a row holds numbers and strings, not {}", other.description());
+                let error = self.file.invalid(&node.span, message);
+                Err(error.with_help("write rows = [[0, 1], [1, 2]] or rows = [\"Ann\", \"Bo\"]"))
+            }
+        }
+    }
+
+    fn set_from_file(&mut self, entry: &Entry, at: Location) -> Result<Set> {
+        let written = self.string(entry, "csv = \"contacts.csv\"")?;
+        // A model written on Windows then loads anywhere.
+        let path = self.folder.join(written.replace('\\', "/"));
+        let table = read_table(&path, &mut self.warnings).map_err(|error| {
+            let error = if error.excerpt().is_some() {
+                error
+            } else {
+                self.file.at(&entry.node.span, error)
+            };
+            error.at(at.clone(), None)
+        })?;
+        let mut set = Set::table(at.name, Arc::new(table));
+        set.file = Some(written);
+        Ok(set)
+    }
+}
+
+/// The columns' names as an expression spells them: `Contact rate (1/day)` is `Contact_rate`.
+fn names(csv: &Csv, columns: &[usize]) -> Result<Vec<String>> {
+    let mut seen = HashSet::new();
+    let name = |&column: &usize| {
+        let name = csv.title(column).split_whitespace().collect::<Vec<_>>().join("_");
+        if seen.insert(name.clone()) {
+            return Ok(name);
+        }
+        let error = Error::invalid(format!("two columns are called `{name}`"));
+        Err(csv
+            .at_header(error.with_help("rename one of them, or add a header row if this is data")))
+    };
+    columns.iter().map(name).collect()
+}
+
+fn read_table(path: &Path, warnings: &mut Vec<String>) -> Result<Table> {
+    let csv = Csv::open(path, &[])?;
+    warnings.extend_from_slice(csv.warnings());
+    let (named, unnamed): (Vec<usize>, Vec<usize>) =
+        (0..csv.header().len()).partition(|&column| !csv.header()[column].is_empty());
+    let mut table = Table::new(names(&csv, &named)?);
+    table.source = Some(csv.name().to_owned());
+    csv.for_each_row(|row| {
+        // R and pandas write row numbers in such a column, which would pass for an index.
+        if let Some(column) = unnamed.iter().find(|&&column| row.text(column).is_some()) {
+            let error =
+                Error::invalid(format!("column {} holds values but has no name", column + 1));
+            return Err(
+                csv.at_header(error.with_help("name it, or remove it if it only numbers the rows"))
+            );
+        }
+        // Narrow tables, which are the long ones, allocate nothing per row.
+        let (mut narrow, mut wide) = ([Cell::Number(f64::NAN); 8], Vec::new());
+        let cells = narrow.get_mut(..named.len()).unwrap_or_else(|| {
+            wide.resize(named.len(), Cell::Number(f64::NAN));
+            &mut wide
+        });
+        for (cell, &column) in cells.iter_mut().zip(&named) {
+            if let Some(text) = row.text(column) {
+                *cell = row.try_number(column, text)?.map_or(Cell::Text(text), Cell::Number);
+            }
+        }
+        table.push(row.line(), cells).map_err(|error| row.at(error))
+    })?;
+    Ok(table)
+}
