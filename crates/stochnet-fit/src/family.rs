@@ -99,7 +99,10 @@ impl Family {
             return fault(format!("`{}` is positive, but starts at {}", bad.name, bad.start));
         }
         match self.at(&vec![0.0; self.free.len()]).build() {
-            Err(error) => fault(error.to_string()),
+            Err(error) => fault(match error.help() {
+                Some(help) => format!("{error}; {help}"),
+                None => error.to_string(),
+            }),
             Ok(law) if law.has_atoms() => fault("it has atoms, so it has no density".into()),
             Ok(_) if self.free.is_empty() => fault("it has no parameter to estimate".into()),
             Ok(_) => Ok(()),

@@ -69,7 +69,8 @@ impl Fitter {
         fits.sort_by(|_, a, _, b| a.aic.total_cmp(&b.aic));
         // The exponential must not win merely because the data say nothing of the shape.
         let walkover = flexible().all(|family| failed.contains_key(&family.fixed.kind))
-            && failed.values().any(|why| matches!(why, Failure::Unidentified { .. }));
+            && flexible()
+                .any(|family| matches!(failed[&family.fixed.kind], Failure::Unidentified { .. }));
         let Some(best) = fits.keys().next().filter(|_| !walkover).cloned() else {
             return Err(Error::NoFit { failed: failed.into_iter().collect() });
         };

@@ -57,15 +57,17 @@ impl Hazard {
 fn bin_ends(rows: &[Observation], estimate: &Turnbull) -> Vec<f64> {
     let cells = estimate.cells.iter().zip(&estimate.events);
     let last = cells.filter(|(cell, e)| **e > 0.0 && cell.1.is_finite()).map(|(cell, _)| cell.1);
-    let last = last.fold(1e-300, f64::max);
+    // Bins finer than the falls of Turnbull's curve would show only its gaps.
+    let bins = if estimate.at_risk.is_some() { 30 } else { last.clone().count().clamp(8, 30) };
+    let (last, bins) = (last.fold(1e-300, f64::max), bins as f64);
     let ended = || rows.iter().filter(|row| !row.is_waiting());
     let whole = ended().all(|row| row.low.fract() == 0.0 && row.high.fract() == 0.0);
     let daily = ended().all(|row| row.high - row.low == 1.0);
     let (digit, exponent) = if whole && last <= if daily { 10_000.0 } else { 100.0 } {
         (1.0, 0)
     } else {
-        let exponent = (last / 30.0).log10().floor() as i32;
-        let enough = |digit: &f64| digit * 10_f64.powi(exponent) * 30.0 >= last;
+        let exponent = (last / bins).log10().floor() as i32;
+        let enough = |digit: &f64| digit * 10_f64.powi(exponent) * bins >= last;
         ([1.0, 2.0, 5.0].into_iter().find(enough).unwrap_or(10.0), exponent)
     };
     // Dividing by a power of ten gives 0.3 where multiplying by 0.1 would not.
@@ -80,5 +82,5 @@ fn wilson(p: f64, n: f64) -> (f64, f64) {
     let square = Z95 * Z95;
     let centre = (n * p + square / 2.0) / (n + square);
     let half = Z95 * (n * p * (1.0 - p) + square / 4.0).sqrt() / (n + square);
-    ((centre - half).clamp(0.0, p), (centre + half).clamp(p, 1.0))
+    ((centre - half).min(p).max(0.0), (centre + half).max(p).min(1.0))
 }

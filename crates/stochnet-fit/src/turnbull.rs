@@ -17,7 +17,7 @@ pub(crate) struct Turnbull {
     /// The survival before each cell, and after the last.
     survival: Vec<f64>,
     /// The pool at risk in each cell, where the product limit is the answer.
-    at_risk: Option<Vec<f64>>,
+    pub(crate) at_risk: Option<Vec<f64>>,
     pub(crate) converged: bool,
 }
 
