@@ -6,7 +6,7 @@
 use crate::delay::CompiledDelay;
 use crate::formula::Formula;
 use crate::rule::Count;
-use crate::{Delay, Error, Expr, Law, Net, Result, TransitionRef};
+use crate::{Delay, Error, ErrorKind, Expr, Law, Method, Net, Result, TransitionRef};
 
 /// Which of a place's tokens a transition takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,6 +61,8 @@ pub(crate) struct TokenRule {
     pub(crate) marks: Vec<(usize, Formula)>,
     /// The place group of each slot.
     pub(crate) groups: Vec<usize>,
+    /// See [`TransitionRef::depends_on_one_token`].
+    pub(crate) local: bool,
 }
 
 /// One entry of a transition's `set`.
@@ -112,6 +114,13 @@ impl Net {
         marking[self.cells + 1 + position] = value.to_bits();
     }
 
+    /// Fails with [`Self::token_obstacle`], on behalf of a method that only counts tokens.
+    pub fn require_plain_tokens(&self, method: Method) -> Result<()> {
+        let Some(obstacle) = self.token_obstacle() else { return Ok(()) };
+        Err(Error::from(ErrorKind::NotApplicable { method, obstacles: vec![obstacle] })
+            .with_help("try --method simulate"))
+    }
+
     /// What rules out every method that only counts tokens, if anything does.
     pub fn token_obstacle(&self) -> Option<String> {
         let using = self
@@ -146,6 +155,26 @@ impl<'n> TransitionRef<'n> {
             &rule.reads[..if at_firing { rule.reads.len() } else { rule.timing_reads }]
         });
         reads.map(move |&(slot, attribute)| (this.place(slot), attribute))
+    }
+
+    /// Whether `marking` has the tokens that its fixed input arcs need. Until then it reads no attribute.
+    #[inline]
+    pub fn has_inputs(&self, marking: &[u64]) -> bool {
+        self.rule.flows.iter().all(
+            |flow| !matches!(flow.input, Count::Fixed(n) if marking[self.place(flow.slot)] < n),
+        )
+    }
+
+    /// Whether its servers are infinite.
+    #[inline]
+    pub fn has_infinite_servers(&self) -> bool {
+        matches!(self.rule.servers, Count::Fixed(u64::MAX))
+    }
+
+    /// Whether it takes a single token, and when it does so depends on nothing but that token's attributes.
+    #[inline]
+    pub fn depends_on_one_token(&self) -> bool {
+        self.token_rule().any(|rule| rule.local)
     }
 
     /// The places of its inputs, in written order. Empty in a net without attributes.

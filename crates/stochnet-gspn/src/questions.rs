@@ -3,7 +3,7 @@
 use stochnet_core::answer::{Passage, States, Steady, Transient};
 use stochnet_core::system::TransitionSystem;
 use stochnet_core::values::Times;
-use stochnet_core::{Error, ErrorKind, Method, Net, Options, Result, Target};
+use stochnet_core::{ErrorKind, Method, Net, Options, Result, Target};
 
 use crate::expansion::{Expansion, Roles};
 use crate::explore::explore;
@@ -22,8 +22,8 @@ const SURVEYED: usize = 2_000_000;
 /// # Errors
 /// As for [`StateSpace::explore`], except that general delays are no obstacle.
 pub fn states(net: &Net, options: &Options) -> Result<States> {
-    refuse_tokens(net)?;
- let mut states = explore(net, None, options, Memory::default())?.summary(options)?;
+    net.require_plain_tokens(Method::Exact)?;
+    let mut states = explore(net, None, options, Memory::default())?.summary(options)?;
     if !net.is_markov() {
         let note = "timing is ignored: the delays may rule out some of these markings and edges";
         states.notes.push(note.to_owned());
@@ -59,9 +59,9 @@ pub fn passage(net: &Net, target: &Target, times: &[f64], options: &Options) -> 
 /// (`needs_curves`) takes only exponential and phase-type clocks; others take one more clock at a time.
 pub fn obstacles(net: &Net, needs_curves: bool) -> Vec<String> {
     if let Some(obstacle) = net.token_obstacle() {
- return vec![obstacle];
- }
- let options =
+        return vec![obstacle];
+    }
+    let options =
         Options::new().max_states(1 + SURVEYED / (16 + net.place_count() + net.transition_count()));
     let survey = |analysis: &Analysis<'_>| {
         explore(analysis.system, None, &options, Memory::default()).map(drop)
@@ -77,18 +77,13 @@ pub fn obstacles(net: &Net, needs_curves: bool) -> Vec<String> {
     }
 }
 
-pub(crate) fn refuse_tokens(net: &Net) -> Result<()> {
-    let Some(obstacle) = net.token_obstacle() else { return Ok(()) };
-    Err(Error::from(ErrorKind::NotApplicable { method: Method::Exact, obstacles: vec![obstacle] }).with_help("try --method simulate"))
-}
-
 fn expanded<T>(
     net: &Net,
     regenerative: bool,
     ask: impl Fn(&Analysis<'_>) -> Result<T>,
 ) -> Result<T> {
-    refuse_tokens(net)?;
- if net.is_markov() {
+    net.require_plain_tokens(Method::Exact)?;
+    if net.is_markov() {
         return ask(&Analysis::new(net, net));
     }
     Expansion::analyse(net, regenerative, |expansion| {
@@ -121,16 +116,15 @@ impl<'a> Analysis<'a> {
                 None => markov_long_run(space, options),
             })?;
             let tails = truncated.tails(self.net, losses.iter().sum());
-Ok((answers::steady(self.net, &truncated.space, &occupancy, tails, options)?, losses))
+            Ok((answers::steady(self.net, &truncated.space, &occupancy, tails, options)?, losses))
         })
     }
 
     /// As [`transient`].
     pub fn transient(&self, times: &[f64], options: &Options) -> Result<Transient> {
         let last = Times::new(times)?.ascending().last().copied().unwrap_or(0.0);
-self.truncations(Reach::Horizon(last), options)?.settle(|truncated, options| {
-            answers::transient(self.net, truncated, times, options)
-        })
+        self.truncations(Reach::Horizon(last), options)?
+            .settle(|truncated, options| answers::transient(self.net, truncated, times, options))
     }
 
     /// As [`passage`].

@@ -36,8 +36,8 @@ impl<'s> StateSpace<'s> {
     /// `options.max_states` or memory allows. Vanishing markings count towards the limit. A net
     /// with general delays has no chain, and is refused.
     pub fn explore(system: &'s dyn TransitionSystem, options: &Options) -> Result<Self> {
-        system.as_net().map_or(Ok(()), crate::questions::refuse_tokens)?;
- if let Some(obstacle) = system.as_net().and_then(markov_obstacle) {
+        system.as_net().map_or(Ok(()), |net| net.require_plain_tokens(Method::Exact))?;
+        if let Some(obstacle) = system.as_net().and_then(markov_obstacle) {
             let kind =
                 ErrorKind::NotApplicable { method: Method::Exact, obstacles: vec![obstacle] };
             return Err(Error::from(kind).with_help(

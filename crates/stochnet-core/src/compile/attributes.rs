@@ -3,7 +3,7 @@
 use super::resolve;
 use super::transition::{Compiler, Mark};
 use crate::formula::{Formula, Variable};
-use crate::rule::{Count, Pace};
+use crate::rule::{Count, Pace, Rule};
 use crate::source::{Location, Section};
 use crate::tokens::{Source, TokenRule};
 use crate::{Assigned, Error, Net, Result, Servers};
@@ -70,6 +70,22 @@ impl Compiler<'_> {
         Ok((!names.attributes.is_empty() || !marks.is_empty())
             .then(|| Box::new(std::mem::take(&mut self.tokens))))
     }
+}
+
+/// Whether `rule` takes one token and looks at nothing else.
+pub(super) fn is_local(rule: &Rule) -> bool {
+    let (Some(tokens), Pace::Delay(delay)) = (&rule.tokens, &rule.pace) else { return false };
+    let &[(slot, Count::Fixed(1))] = tokens.terms[0].as_slice() else { return false };
+    let mut variables = rule
+        .guard
+        .iter()
+        .chain([&rule.weight])
+        .chain(&delay.parameters)
+        .flat_map(Formula::variables);
+    !rule.bounded
+        && rule.inhibitors.is_empty()
+        && !variables.any(|variable| matches!(variable, Variable::Tokens(_)))
+        && tokens.reads[..tokens.timing_reads].iter().all(|read| read.0 == slot)
 }
 
 /// Marks the places that a token can reach with other than default attributes, and from which it

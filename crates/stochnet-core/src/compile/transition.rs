@@ -5,6 +5,7 @@ use std::mem::take;
 
 use indexmap::IndexMap;
 
+use super::attributes::is_local;
 use super::place::open_group;
 use super::sets::{Loop, evaluate, fill_key};
 use super::{Bound, Names, Scope, bad_constant, constant_count, resolve};
@@ -239,7 +240,7 @@ impl<'a> Compiler<'a> {
         let fixed = (flows.iter().flat_map(|flow| [&flow.input, &flow.output]))
             .chain(inhibitors.iter().map(|(_, threshold)| threshold))
             .all(|count| matches!(count, Count::Fixed(_)));
-        Ok(Rule {
+        let mut rule = Rule {
             group: self.net.transition_groups.len(),
             slot_count: self.slots.len(),
             constants: Constants { count: self.constants.len(), ..position },
@@ -257,7 +258,10 @@ impl<'a> Compiler<'a> {
             priority: priority.transpose()?.unwrap_or(1),
             weight,
             tokens,
-        })
+        };
+        let local = is_local(&rule);
+        rule.tokens.iter_mut().for_each(|tokens| tokens.local = local);
+        Ok(rule)
     }
 
     /// One flow for each place, and the slots of the places that are outputs only.

@@ -178,7 +178,8 @@ impl Structure {
             sides.filter(|side| side.constant() != Some(0.0)).count()
                 + transition.inhibitors().len()
         });
-        let sizes = Self { class: Class::of(net),
+        let sizes = Self {
+            class: Class::of(net),
             places: net.place_count(),
             transitions: net.transition_count(),
             immediate: net.transitions().filter(|t| t.timing() == TimingKind::Immediate).count(),

@@ -2,6 +2,7 @@
 
 mod errors;
 mod expressions;
+mod families;
 mod firing;
 mod invariants;
 mod measures;

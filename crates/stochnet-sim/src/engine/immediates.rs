@@ -4,7 +4,7 @@ use stochnet_core::process::Stream;
 use stochnet_core::{Net, Result};
 
 use super::lists::Pending;
-use super::program::Program;
+
 use super::sum_tree::SumTree;
 use crate::draw;
 
@@ -42,21 +42,22 @@ impl Immediates {
     /// The immediate transition that fires next, if the marking is vanishing.
     pub(super) fn choose(
         &mut self,
-        program: &Program<'_>,
-        counts: &[u64],
+        net: &Net,
+        counts: &mut [u64],
         stream: &mut Stream,
+        mut weight: impl FnMut(usize, &mut [u64], &mut Stream) -> Result<f64>,
     ) -> Result<Option<usize>> {
-        for (level, members) in self.levels.iter_mut().zip(program.net.priority_levels()) {
+        for (level, members) in self.levels.iter_mut().zip(net.priority_levels()) {
             let mut changed = false;
             while let Some(index) = level.stale.pop() {
-                level.weights.set(index, program.rate(members[index], counts)?);
+                level.weights.set(index, weight(members[index], counts, stream)?);
                 changed = true;
             }
             if changed {
                 level.total = level.weights.total();
             }
             if level.total.is_infinite() {
-                return Err(super::simulator::overflowing_total(program.net, counts));
+                return Err(super::simulator::overflowing_total(net, counts));
             }
             if level.total > 0.0 {
                 return Ok(Some(

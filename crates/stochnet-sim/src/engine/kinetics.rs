@@ -60,6 +60,16 @@ impl Kinetics {
         }
     }
 
+    /// The same law on other places.
+    pub(super) fn moved(self, to: impl Fn(u32) -> u32) -> Self {
+        match self {
+            Self::Product { k, a, b } => Self::Product { k, a: to(a), b: to(b) },
+            Self::Gated { k, a, b } => Self::Gated { k, a: to(a), b: to(b) },
+            Self::Pairs { k, a } => Self::Pairs { k, a: to(a) },
+            Self::Other => Self::Other,
+        }
+    }
+
     /// The rate, or `None` for [`Self::Other`].
     #[inline(always)]
     pub(crate) fn rate(self, counts: &[u64]) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! The simulator that takes any net, one run at a time.
 
 mod clocks;
+mod dependents;
 mod exponentials;
 mod immediates;
 mod kinetics;
@@ -9,6 +10,7 @@ mod program;
 mod queue;
 mod simulator;
 mod sum_tree;
+mod tokens;
 
 pub(crate) use exponentials::direct_time;
 pub(crate) use kinetics::Kinetics;

@@ -2,6 +2,7 @@
 
 use stochnet_core::{MAX_TOKENS, Net, Result, Sampler, TransitionRef};
 
+use super::dependents::Dependents;
 use super::kinetics::Kinetics;
 use super::lists::Lists;
 
@@ -30,11 +31,35 @@ pub(crate) struct Program<'n> {
     pub(super) initially_active: Vec<u32>,
 }
 
-enum Dependents {
-    /// For each transition, those whose rate its firing may change.
-    OfTransition(Lists<u32>),
-    /// For each place, the transitions that read it. Used where the other form would be quadratic.
-    OfPlace(Lists<u32>),
+/// What is worked out for one transition and then serves all of its shape.
+struct Pattern<'n> {
+    first: TransitionRef<'n>,
+    kinetics: Kinetics,
+    changes: Vec<(u32, i32)>,
+    reads: Vec<usize>,
+}
+
+impl<'n> Pattern<'n> {
+    fn of(first: TransitionRef<'n>, one: u32) -> Self {
+        Self {
+            first,
+            kinetics: Kinetics::of(first, one),
+            changes: small_changes(first).unwrap_or_default(),
+            reads: first.reads(),
+        }
+    }
+
+    /// The place of `member` that corresponds to one of the first's.
+    fn place_of(&self, member: TransitionRef<'_>, place: u32) -> u32 {
+        if member.index() == self.first.index() {
+            return place;
+        }
+        self.first
+            .places()
+            .iter()
+            .position(|&known| known == place)
+            .map_or(place, |slot| member.places()[slot])
+    }
 }
 
 impl<'n> Program<'n> {
@@ -49,9 +74,25 @@ impl<'n> Program<'n> {
             .map(|t| t.index() as u32)
             .collect();
         (0..).zip(&exponentials).for_each(|(seat, &t)| seats[t as usize] = Seat::Exponential(seat));
-        let mut changes = Lists::new();
-        net.transitions().for_each(|t| changes.push(small_changes(t).unwrap_or_default()));
-        let active = net.transitions().filter(|t| t.busy_servers(net.initial_marking()) != Ok(0));
+        let (mut kinetics, mut changes, mut reads) =
+            (Vec::with_capacity(seats.len()), Lists::new(), Lists::new());
+        let (mut counts, mut initially_active) = (net.initial_marking().to_vec(), Vec::new());
+        let one = counts.len() as u32;
+        counts.push(1);
+        let mut last: Option<Pattern<'n>> = None;
+        for transition in net.transitions() {
+            last.take_if(|pattern| {
+                transition.shape().is_none() || pattern.first.shape() != transition.shape()
+            });
+            let pattern = &*last.get_or_insert_with(|| Pattern::of(transition, one));
+            let place = |place| pattern.place_of(transition, place);
+            kinetics.push(pattern.kinetics.moved(place));
+            changes.push(pattern.changes.iter().map(|&(index, change)| (place(index), change)));
+            reads.push(pattern.reads.iter().map(|&index| place(index as u32)));
+            let idle = kinetics[transition.index()].rate(&counts) == Some(0.0)
+                || !transition.has_inputs(&counts);
+            initially_active.extend((!idle).then_some(transition.index() as u32));
+        }
         Self {
             net,
             sampler: match sampler {
@@ -62,13 +103,10 @@ impl<'n> Program<'n> {
             exponential_sampler: if sampler == Sampler::Auto { Sampler::Direct } else { sampler },
             seats,
             exponentials,
-            kinetics: net
-                .transitions()
-                .map(|t| Kinetics::of(t, net.initial_marking().len() as u32))
-                .collect(),
+            kinetics,
             changes,
-            dependents: Dependents::of(net),
-            initially_active: active.map(|t| t.index() as u32).collect(),
+            dependents: Dependents::new(net, &reads),
+            initially_active,
         }
     }
 
@@ -131,46 +169,16 @@ impl<'n> Program<'n> {
     pub(super) fn for_each_dependent(
         &self,
         transition: usize,
-        mut visit: impl FnMut(usize) -> Result<()>,
+        visit: impl FnMut(usize) -> Result<()>,
     ) -> Result<()> {
-        let mut visit_all = |list: &[u32]| list.iter().try_for_each(|&t| visit(t as usize));
-        match &self.dependents {
-            Dependents::OfTransition(lists) => visit_all(lists.get(transition)),
-            Dependents::OfPlace(readers) => self
-                .net
-                .transition(transition)
-                .writes()
-                .try_for_each(|place| visit_all(readers.get(place))),
-        }
-    }
-}
-
-impl Dependents {
-    fn of(net: &Net) -> Self {
-        let reads = || {
-            net.transitions()
-                .flat_map(|t| t.reads().into_iter().map(move |place| (place, t.index() as u32)))
-        };
-        let readers = Lists::grouped(net.initial_marking().len(), reads);
-        let of = |t: TransitionRef<'_>| {
-            t.writes().flat_map(|place| readers.get(place)).copied().collect::<Vec<u32>>()
-        };
-        let size: usize = net
-            .transitions()
-            .map(|t| t.writes().map(|p| readers.get(p).len()).sum::<usize>())
-            .sum();
-        if size > (8 * net.transition_count()).max(1 << 20) {
-            return Self::OfPlace(readers);
-        }
-        let mut lists = Lists::new();
-        for mut dependents in net.transitions().map(of) {
-            dependents.sort_unstable();
-            dependents.dedup();
-            lists.push(dependents);
-        }
-        Self::OfTransition(lists)
+        self.dependents.for_each(self.net, transition, visit)
     }
 }
 
 fn small_changes(transition: TransitionRef<'_>) -> Option<Vec<(u32, i32)>> {
-    transition.changes()?.into_iter().map(|(index, change)| Some((index as u32, change.try_into().ok()?))).collect() }
+    transition
+        .changes()?
+        .into_iter()
+        .map(|(index, change)| Some((index as u32, change.try_into().ok()?)))
+        .collect()
+}

@@ -8,9 +8,10 @@ use super::exponentials::Exponentials;
 use super::immediates::Immediates;
 use super::lists::Pending;
 use super::program::{Program, Seat};
+use super::tokens::Tokens;
 
 /// What fires next.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Next {
     Immediate(usize),
     Exponential,
@@ -30,6 +31,8 @@ pub(crate) struct Simulator<'p> {
     /// Seats whose rate is out of date. Rates are evaluated in tangible markings only.
     stale: Pending,
     clocks: Clocks<'p>,
+    /// Only in a net that reads attributes or takes measures at firings.
+    tokens: Option<Box<Tokens<'p>>>,
 }
 
 impl<'p> Simulator<'p> {
@@ -51,6 +54,7 @@ impl<'p> Simulator<'p> {
             ),
             stale: Pending::new(program.exponentials.len()),
             clocks: Clocks::new(program.net, program.sampler),
+            tokens: program.net.needs_tokens().then(|| Box::new(Tokens::new(program.net))),
         }
     }
 
@@ -59,32 +63,63 @@ impl<'p> Simulator<'p> {
         match self.program.seats[transition] {
             Seat::Exponential(seat) => self.stale.insert(seat),
             Seat::Immediate { level, index } => self.immediates.touch(level, index),
-            Seat::Clocked => self
-                .clocks
-                .set_servers(transition, self.program.busy_servers(transition, &self.counts)?)?,
+            Seat::Clocked => {
+                if let Some(tokens) = &mut self.tokens {
+                    let transition = self.program.net.transition(transition);
+                    if let Some(place) = tokens.own_place(transition) {
+                        return tokens.set_own_clocks(
+                            transition,
+                            place,
+                            &mut self.counts,
+                            &mut self.clocks,
+                            &mut self.stream,
+                        );
+                    }
+                    tokens.show(transition, None, false, &mut self.counts, &mut self.stream);
+                }
+                self.clocks.set_servers(
+                    transition,
+                    self.program.busy_servers(transition, &self.counts)?,
+                )?;
+            }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn refresh(&mut self, transition: usize, seat: usize) -> Result<()> {
+    fn refresh(&mut self, transition: usize) -> Result<()> {
         let rate = self.program.rate(transition, &self.counts)?;
-        self.exponentials.set(seat, rate, self.now, &mut self.stream);
+        self.exponentials.set(transition, rate, self.now, &mut self.stream);
         Ok(())
     }
 
     /// Finds the next firing once the dependents of the last have been touched.
     fn schedule(&mut self) -> Result<()> {
+        let (program, tokens) = (self.program, &mut self.tokens);
+        let mut rate = |transition: usize, counts: &mut [u64], stream: &mut Stream| {
+            if let Some(tokens) = tokens {
+                tokens.show(program.net.transition(transition), None, false, counts, stream);
+            }
+            program.rate(transition, counts)
+        };
         if let Some(immediate) =
-            self.immediates.choose(self.program, &self.counts, &mut self.stream)?
+            self.immediates.choose(program.net, &mut self.counts, &mut self.stream, &mut rate)?
         {
             (self.next, self.next_time) = (Next::Immediate(immediate), self.now);
             self.immediates_in_a_row += 1;
-            return self.program.net.watch_for_trap(self.state(), self.immediates_in_a_row);
+            // A search of markings cannot see attributes, so such a loop is left to the run's watchdog.
+            let in_a_row =
+                if program.net.attributes().is_empty() { self.immediates_in_a_row } else { 0 };
+            return program.net.watch_for_trap(self.state(), in_a_row);
         }
         self.immediates_in_a_row = 0;
         while let Some(seat) = self.stale.pop() {
-            self.refresh(self.program.exponentials[seat] as usize, seat)?;
+            let rate =
+                rate(program.exponentials[seat] as usize, &mut self.counts, &mut self.stream)?;
+            self.exponentials.set(seat, rate, self.now, &mut self.stream);
+        }
+        if let Some(tokens) = tokens {
+            tokens.arm(&mut self.counts, &mut self.clocks, &mut self.stream)?;
         }
         (self.next, self.next_time) = (Next::Exponential, f64::INFINITY);
         if !self.program.exponentials.is_empty() {
@@ -120,6 +155,7 @@ impl Process for Simulator<'_> {
         self.exponentials.clear();
         self.stale.clear();
         self.clocks.clear();
+        self.tokens.as_mut().map_or(Ok(()), |tokens| tokens.reset())?;
         self.program
             .initially_active
             .iter()
@@ -142,33 +178,52 @@ impl Process for Simulator<'_> {
     fn advance(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
         let program = self.program;
         self.now = self.next_time;
-        if program.exponentials.len() == program.seats.len() {
+        if program.exponentials.len() == program.seats.len() && self.tokens.is_none() {
             // Every transition is exponential and sits at its own index, and every marking is tangible.
             let transition = self.exponentials.take_winner(self.now, &mut self.stream);
             program.fire(transition, &mut self.counts)?;
             fired(transition, 1);
-            program
-                .for_each_dependent(transition, |dependent| self.refresh(dependent, dependent))?;
+            program.for_each_dependent(transition, |dependent| self.refresh(dependent))?;
             return self.race();
         }
-        let transition = match self.next {
-            Next::Immediate(immediate) => immediate,
-            Next::Clock => self.clocks.take_winner(&self.counts, &mut self.stream)?,
+        let (transition, clock) = match self.next {
+            Next::Immediate(immediate) => (immediate, None),
+            Next::Clock => self
+                .clocks
+                .take_winner(&self.counts, &mut self.stream)
+                .map(|(t, clock)| (t, Some(clock)))?,
             Next::Exponential => {
                 self.clocks.instant = Instant::new(self.now);
-                program.exponentials[self.exponentials.take_winner(self.now, &mut self.stream)]
-                    as usize
+                (
+                    program.exponentials[self.exponentials.take_winner(self.now, &mut self.stream)]
+                        as usize,
+                    None,
+                )
             }
         };
+        if let Some(tokens) = &mut self.tokens {
+            program.net.show_time(self.now, &mut self.counts);
+            tokens.fire(
+                program.net.transition(transition),
+                clock,
+                &mut self.counts,
+                &mut self.clocks,
+                &mut self.stream,
+            )?;
+        }
         program.fire(transition, &mut self.counts)?;
         fired(transition, 1);
         self.clocks.resample();
-        if self.next == Next::Clock {
+        if clock.is_some() {
             // Its spent clock is replaced even if the firing changed nothing that it reads.
             self.touch(transition)?;
         }
         program.for_each_dependent(transition, |dependent| self.touch(dependent))?;
         self.schedule()
+    }
+
+    fn marks(&self) -> &[(usize, f64)] {
+        self.tokens.as_ref().map_or(&[], |tokens| &tokens.marks)
     }
 
     fn is_vanishing(&self) -> bool {

@@ -62,7 +62,7 @@ impl Start {
         let marking = self.marking.as_deref().unwrap_or(net.initial_marking());
         if marking.len() != net.initial_marking().len() {
             let (counts, places) = (marking.len(), net.initial_marking().len());
-            let message = format!("the marking has {counts} counts, but the net {places} places");
+            let message = format!("the marking has {counts} counts, but one of this net has {places}");
             return Err(Error::invalid(message));
         }
         Ok(marking)
@@ -93,6 +93,7 @@ pub fn race(net: &Net, start: &Start, times: &[f64], options: &Options) -> Resul
         return Err(Error::invalid(format!("the time {time} must be finite and not negative"))
             .with_help("times count from now"));
     }
+    net.require_plain_tokens(stochnet_core::Method::Exact)?;
     let field = Field::new(net, start)?;
     let snapped: Vec<f64> = times.iter().map(|&time| field.snap(time)).collect();
     let outcome = integral::solve(&field, &snapped, options)?;

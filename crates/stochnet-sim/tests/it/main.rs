@@ -1,14 +1,18 @@
 //! The simulator as a user of this crate alone sees it.
 
+mod attributes;
 mod clocks;
+mod families;
 mod coverage;
 mod estimates;
 mod gauntlet;
 mod kernels;
 mod long_run;
 mod markov;
+mod marks;
 mod reference;
 mod runaways;
+mod tails;
 mod trajectories;
 
 use stochnet_core::answer::Quantity;

@@ -37,7 +37,7 @@ fn at_least(age: f64, length: f64) -> f64 {
 
 impl Clocks<'_> {
     /// Draws the transition's new clocks, and carries the others over if its parameters changed.
-    pub(super) fn arm(
+    pub(in crate::engine) fn arm(
         &mut self,
         transition: TransitionRef<'_>,
         marking: &[u64],
@@ -51,15 +51,42 @@ impl Clocks<'_> {
         // New clocks are the youngest, and the others share their parameters, so the first that is
         // up to date ends the work.
         while let Some(id) = next {
-            let changed = self.store.parameters(id, self.values.len()) != self.values;
-            if !changed && self.store[id].phase != Phase::Unarmed {
+            if !self.update(id, transition, marking, stream)? {
                 break;
             }
-            self.unschedule(id);
-            self.arm_clock(id, transition, changed, marking, stream)?;
             next = self.store.older(id);
         }
         Ok(())
+    }
+
+    /// As [`Self::arm`], for the clock of one token.
+    pub(in crate::engine) fn arm_own(
+        &mut self,
+        id: usize,
+        transition: TransitionRef<'_>,
+        marking: &[u64],
+        stream: &mut Stream,
+    ) -> Result<()> {
+        self.values.clear();
+        self.values.extend(transition.delay_parameters(marking));
+        self.update(id, transition, marking, stream).map(drop)
+    }
+
+    /// Brings a running clock up to date with the parameters in `values`, and says whether it had to.
+    #[inline]
+    fn update(
+        &mut self,
+        id: usize,
+        transition: TransitionRef<'_>,
+        marking: &[u64],
+        stream: &mut Stream,
+    ) -> Result<bool> {
+        let changed = self.store.parameters(id, self.values.len()) != self.values;
+        if !changed && self.store[id].phase != Phase::Unarmed {
+            return Ok(false);
+        }
+        self.unschedule(id);
+        self.arm_clock(id, transition, changed, marking, stream).map(|()| true)
     }
 
     fn arm_clock(

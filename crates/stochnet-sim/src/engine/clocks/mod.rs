@@ -11,7 +11,7 @@ mod ties;
 mod total_hazard;
 
 use stochnet_core::process::{Stream, end_of_instant};
-use stochnet_core::{Error, ErrorKind, Memory, Net, Result, Sampler};
+use stochnet_core::{Error, ErrorKind, Memory, Net, Result, Sampler, TransitionRef};
 
 pub(super) use instant::Instant;
 
@@ -98,7 +98,9 @@ impl<'n> Clocks<'n> {
             return Err(Error::from(ErrorKind::Limit(message))
                 .with_help("an exponential `rate` needs no clock for each token"));
         }
-        (0..missing).for_each(|_| self.start(transition));
+        for _ in 0..missing {
+            self.start(transition, self.store.last(transition, List::Stopped));
+        }
         while let Some(youngest) = self
             .store
             .last(transition, List::Running)
@@ -115,17 +117,57 @@ impl<'n> Clocks<'n> {
         Ok(())
     }
 
-    fn start(&mut self, transition: usize) {
-        let resumed = self
-            .store
-            .last(transition, List::Stopped)
-            .inspect(|&id| self.store.remove(id, List::Stopped));
+    /// Starts or stops the clock of one token, and gives what is left of it.
+    pub(super) fn set_own(
+        &mut self,
+        transition: TransitionRef<'_>,
+        clock: Option<usize>,
+        run: bool,
+    ) -> Option<usize> {
+        let memory = transition.memory();
+        match (clock.filter(|&id| self.is_running(id)), run) {
+            (None, true) => {
+                if memory == Memory::Resample {
+                    self.resampling.insert(transition.index() as u32);
+                }
+                Some(self.start(transition.index(), clock))
+            }
+            (Some(id), false) => {
+                self.stop(id, memory);
+                clock.filter(|_| matches!(memory, Memory::Age | Memory::Identical))
+            }
+            _ => clock,
+        }
+    }
+
+    pub(super) fn is_running(&self, id: usize) -> bool {
+        self.store[id].phase != Phase::Stopped
+    }
+
+    /// Forgets the clock of a token that has left.
+    pub(super) fn discard(&mut self, id: usize) {
+        if self.is_running(id) {
+            return self.stop(id, Memory::Enabling);
+        }
+        self.store.remove(id, List::Stopped);
+        self.store.release(id);
+    }
+
+    /// A transition whose clocks are to be drawn, or may have to be.
+    #[inline]
+    pub(super) fn next_unarmed(&mut self) -> Option<usize> {
+        self.unarmed.pop()
+    }
+
+    fn start(&mut self, transition: usize, stopped: Option<usize>) -> usize {
+        let resumed = stopped.inspect(|&id| self.store.remove(id, List::Stopped));
         let id = resumed.unwrap_or_else(|| self.store.create(transition));
         self.queue.grow(self.store.len());
         let clock = &mut self.store[id];
         (clock.origin, clock.phase) = (self.instant.plus(-clock.origin.time()), Phase::Unarmed);
         self.store.push(id, List::Running);
         self.running += 1;
+        id
     }
 
     fn stop(&mut self, id: usize, memory: Memory) {
@@ -193,9 +235,13 @@ impl<'n> Clocks<'n> {
         Ok(self.queue.first().map_or(f64::INFINITY, |(time, _)| time))
     }
 
-    /// Spends the clock that fires at [`Self::next_time`], and gives its transition.
+    /// Spends the clock that fires at [`Self::next_time`], and gives its transition and its number.
     #[inline]
-    pub(super) fn take_winner(&mut self, marking: &[u64], stream: &mut Stream) -> Result<usize> {
+    pub(super) fn take_winner(
+        &mut self,
+        marking: &[u64],
+        stream: &mut Stream,
+    ) -> Result<(usize, usize)> {
         let mut alone = None;
         if self.due.0 == 0
             && let Some((time, id)) = self.queue.first()
@@ -214,7 +260,7 @@ impl<'n> Clocks<'n> {
         let clock = self.store[id];
         self.instant = clock.origin.plus(clock.length);
         self.stop(id, Memory::Enabling);
-        Ok(clock.transition as usize)
+        Ok((clock.transition as usize, id))
     }
 
     #[inline]

@@ -1,0 +1,52 @@
+//! A family gives the results of the net written out.
+
+use stochnet_core::{Delay, Model, Place, Set, Transition};
+use stochnet_sim::transient;
+
+use crate::{SAMPLERS, assert_covers, options};
+
+fn people(size: usize) -> Model {
+    let family =
+        |name: &str, tokens: &str| Place::new(format!("{name}[i]"), tokens).over("i in people");
+    Model::new("")
+        .with_set(Set::range("people", size))
+        .place_with(family("S", "i != 0"))
+        .place_with(family("I", "i == 0"))
+        .place_with(family("R", "0"))
+}
+
+#[test]
+fn an_outbreak_on_a_line_has_a_geometric_size() {
+    let uniform = Delay::new("uniform").with("min", 0).with("max", 4);
+    let net = (people(8).with_set(Set::pairs("contacts", (0..7).map(|i| (i + 1, i))).undirected()))
+        .transition(
+            Transition::delayed("infect[i,j]", "I[i] + S[j] -> I[i] + I[j]", uniform)
+                .over("(i, j) in contacts"),
+        )
+        .transition(
+            Transition::delayed("recover[i]", "I[i] -> R[i]", Delay::deterministic(3))
+                .over("i in people"),
+        )
+        .build()
+        .unwrap();
+    for sampler in SAMPLERS {
+        let answer = transient(&net, &[99.0], &options(sampler, 5000)).unwrap();
+        assert_covers(&answer.places["R"].at(0), (1.0 - 0.75f64.powi(8)) / 0.25);
+    }
+}
+
+#[test]
+fn a_rate_follows_a_total_in_the_lanes_and_out_of_them() {
+    for size in [5, 80] {
+        // Each of the n - k susceptibles is infected at the rate k, so the first two take 1 / (n - 1) and 1 / (2 (n - 2)).
+        let spread =
+            Transition::exponential("infect[i]", "S[i] -> I[i]", "sum(I)").over("i in people");
+        let net = people(size).transition(spread).measure("two", "sum(I) == 2").build().unwrap();
+        let (a, b, t) = (size as f64 - 1.0, 2.0 * (size as f64 - 2.0), 1.0 / size as f64);
+        let answer = transient(&net, &[t], &options(SAMPLERS[0], 5000)).unwrap();
+        assert_covers(
+            &answer.measures["two"].at(0),
+            a / (b - a) * ((-a * t).exp() - (-b * t).exp()),
+        );
+    }
+}
