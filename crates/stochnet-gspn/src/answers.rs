@@ -1,6 +1,7 @@
 //! From what the solvers give to answers, with an error for each number.
 
 mod derived;
+mod underflow;
 mod widen;
 
 use std::collections::BTreeSet;
@@ -20,13 +21,15 @@ use crate::StateSpace;
 use crate::blocks::summation_error;
 use crate::measures::{Moments, Weighted};
 use crate::solved::{Arrival, Occupancy};
+use crate::truncation::Truncated;
 use crate::vanishing::RAREST;
 
-/// The long-run averages.
+/// The long-run averages. `tails` is what a truncation may hide of each reward.
 pub(crate) fn steady(
     net: &Net,
     space: &StateSpace<'_>,
     occupancy: &Occupancy,
+    tails: Vec<f64>,
     options: &Options,
 ) -> Result<Steady> {
     let Occupancy { probabilities, activity, solution } = occupancy;
@@ -34,11 +37,13 @@ pub(crate) fn steady(
     let activity = activity.as_ref().unwrap_or(probabilities);
     let reading = Reading {
         moments: weighted.moments(0.0)?,
+        tails,
         throughput: group_throughput(net, space, activity, options)?,
         distribution: wanted(net, options)?.map(|f| weighted.distribution(&f)).transpose()?,
     };
     let errors = Errors::new(net, space, solution, &[], true, options)?;
-    let averages = errors.averages(&reading, errors.absolute, None);
+    let mut averages = errors.averages(&reading, Some(errors.absolute), None);
+    underflow::check(net, space, probabilities, &mut averages.rewards, options.tolerance)?;
 
     let mut steady = Steady::default();
     steady.provenance = provenance(space, solution.clone());
@@ -56,20 +61,21 @@ pub(crate) fn steady(
     Ok(steady)
 }
 
-/// The state at `asked` times, and the greatest probability of each state in `beyond`.
+/// The state at `asked` times, and the greatest probability of each state beyond the edge.
 ///
 /// Those are absorbing states outside a truncation, and count for nothing.
 pub(crate) fn transient(
     net: &Net,
-    space: &StateSpace<'_>,
-    beyond: &[u32],
+    truncated: &Truncated<'_>,
     asked: &[f64],
     options: &Options,
 ) -> Result<(Transient, Vec<f64>)> {
+    let Truncated { space, beyond, .. } = truncated;
     let (times, wanted) = (Times::new(asked)?, wanted(net, options)?);
     let (ascending, accumulated) = (times.ascending(), options.accumulated);
     let fires = !net.rewards().throughputs_used().is_empty();
     let (mut readings, mut escaped, mut inside) = (Vec::new(), Vec::new(), Vec::new());
+    let mut left: Vec<f64> = Vec::new();
     let solution = space.evolve(ascending, accumulated, options, |index, values| {
         // An absorbing state only gains, so it has most at the end.
         if index + 1 == ascending.len() {
@@ -80,21 +86,28 @@ pub(crate) fn transient(
         inside.clear();
         inside.extend(values.iter().map(|value| value / span));
         let lost = beyond.iter().map(|&state| std::mem::take(&mut inside[state as usize])).sum();
+        left.push(lost);
         let weighted = Weighted { net, space, probabilities: &inside, monitor: &options.monitor };
         let throughput = fires.then(|| group_throughput(net, space, &inside, options));
         readings.push(Reading {
             moments: weighted.moments(lost)?,
+            tails: Vec::new(),
             throughput: throughput.transpose()?.unwrap_or_default(),
             distribution: wanted.as_ref().map(|f| weighted.distribution(f)).transpose()?,
         });
         Ok(())
     })?;
 
+    let lost: f64 = escaped.iter().sum();
+    let tails = truncated.tails(net, lost);
+    for (reading, left) in readings.iter_mut().zip(left).filter(|&(_, left)| left > 0.0) {
+        reading.tails = tails.iter().map(|tail| tail * (left / lost).min(1.0)).collect();
+    }
     let errors = Errors::new(net, space, &solution, beyond, fires, options)?;
     let span = |index: usize| accumulated.then_some(ascending[index]);
     let at = |(index, reading)| {
         let absolute = if ascending[index] > 0.0 { errors.absolute } else { 0.0 };
-        errors.averages(reading, absolute, span(index))
+        errors.averages(reading, Some(absolute), span(index))
     };
     let averages: Vec<Averages> = readings.iter().enumerate().map(at).collect();
     let series = |measured: &Measured| -> Series {
@@ -191,6 +204,8 @@ pub(crate) fn passage(
 /// What one distribution over the states comes to.
 struct Reading {
     moments: Vec<Moments>,
+    /// What the markings beyond a truncation may add to each reward. It is empty if none is reached.
+    tails: Vec<f64>,
     /// For each group of transitions. It is empty where no throughput is needed.
     throughput: Vec<f64>,
     distribution: Option<Distribution>,
@@ -237,15 +252,20 @@ impl Errors {
         Ok(errors)
     }
 
-    /// The averages of a reading, or their integrals over `span`.
-    fn averages(&self, reading: &Reading, absolute: f64, span: Option<f64>) -> Averages {
-        let reward =
-            |(moments, &range): (&Moments, _)| moments.quantity(self.relative, absolute, range);
+    /// The averages of a reading, or their integrals over `span`. With no `absolute` error,
+    /// that of a truncation is left out too.
+    fn averages(&self, reading: &Reading, absolute: Option<f64>, span: Option<f64>) -> Averages {
+        let (tails, absolute) = absolute.map_or((&[][..], 0.0), |a| (&reading.tails[..], a));
+        let reward = |(index, (moments, &range)): (usize, (&Moments, _))| {
+            let mut quantity = moments.quantity(self.relative, absolute, range);
+            quantity.error = quantity.error.map(|error| error + tails.get(index).unwrap_or(&0.0));
+            quantity
+        };
         let throughput = |(&mean, &rate): (&f64, &f64)| {
             Quantity::new(mean).with_error(self.relative * mean + absolute * rate)
         };
         Averages::new(
-            reading.moments.iter().zip(&self.ranges).map(reward).collect(),
+            reading.moments.iter().zip(&self.ranges).enumerate().map(reward).collect(),
             reading.throughput.iter().zip(&self.rates).map(throughput).collect(),
             span,
         )
@@ -266,7 +286,7 @@ impl Errors {
             Some(Doubt::Undefined)
         } else if !outside(quantity) {
             None
-        } else if outside(&self.averages(reading, 0.0, span).measure(measured)) {
+        } else if outside(&self.averages(reading, None, span).measure(measured)) {
             Some(Doubt::Cancellation)
         } else {
             Some(Doubt::Tiny)

@@ -3,12 +3,17 @@
 //! Markings beyond the limits are found but not explored. For `transient` they absorb, which is the
 //! finite state projection of Munsky and Khammash (2006), and what they absorb bounds the loss.
 
+mod escape;
+mod span;
+mod tail;
+
 use stochnet_core::answer::{Quantity, Truncation};
 use stochnet_core::formula::Formula;
 use stochnet_core::structure::uncovered_places;
 use stochnet_core::system::TransitionSystem;
 use stochnet_core::{Error, ErrorKind, MAX_TOKENS, Net, Options, Result, list_names};
 
+use self::escape::Escape;
 use crate::StateSpace;
 use crate::answers::Answer;
 use crate::explore::explore;
@@ -20,12 +25,16 @@ const CHEAP: f64 = 5000.0;
 const PATIENCE: usize = 250_000;
 /// The most states of a truncation, unless `--max-states` says otherwise.
 const MOST_STATES: usize = 20_000_000;
+/// Up to this many states, a truncation is widened for a number that is small beside its error.
+const THOROUGH: usize = 50_000;
+/// A net that seems to explode is given up at this product of states, rate and time.
+const MOST_WORK: f64 = 3e8;
 
 /// What a question needs of its truncations.
 #[derive(Clone, Copy)]
 pub(crate) enum Reach<'a> {
-    /// A finite time, in which any loss falls once the limits are wide enough.
-    Horizon,
+    /// This finite time, in which any loss falls once the limits are wide enough, unless the net explodes.
+    Horizon(f64),
     /// All time.
     LongRun,
     /// The time until this condition holds or, with none, until nothing is enabled.
@@ -39,6 +48,17 @@ pub(crate) struct Truncated<'s> {
     pub(crate) beyond: Vec<u32>,
     /// The states that are in the target, in order.
     pub(crate) targets: Vec<u32>,
+    /// The limits that some state exceeds.
+    cut: Vec<Limit>,
+}
+
+impl Truncated<'_> {
+    /// The greatest rate of a move past the edge.
+    fn outflow(&self) -> f64 {
+        let is_beyond = self.space.flags(&self.beyond);
+        let moves = (0..self.space.len()).flat_map(|from| self.space.chain.row(from));
+        moves.filter(|&(to, _)| is_beyond[to]).fold(0.0, |most, (_, rate)| most.max(rate))
+    }
 }
 
 /// A place that may be unbounded, and how far above its initial count it may go.
@@ -68,6 +88,7 @@ impl Truncations<'_> {
             .map(|place| Limit { place, margin: 4 })
             .collect();
         let (mut last, mut growing): (Option<(Vec<f64>, f64)>, Vec<usize>) = (None, Vec::new());
+        let (mut errors, mut outflow, mut surges) = (Vec::new(), f64::INFINITY, 0);
         loop {
             let current = limits.clone();
             let halt = |state: &[u64]| {
@@ -83,9 +104,10 @@ impl Truncations<'_> {
             }
             let states = truncated.space.len();
             growing = self.losing(&current, &truncated, &vec![1.0; truncated.beyond.len()], 0.0);
+            truncated.cut = growing.iter().map(|&position| current[position]).collect();
             let cheap = states as f64 * 2f64.powi(growing.len() as i32)
                 < CHEAP.min(self.most_states() as f64 / 4.0);
-            if cheap && !matches!(self.reach, Reach::Horizon) {
+            if cheap && !matches!(self.reach, Reach::Horizon(_)) {
                 self.enlarge(&mut limits, &growing, 2.0, states)?;
                 continue;
             }
@@ -96,8 +118,17 @@ impl Truncations<'_> {
             let change = last.as_ref().map_or(f64::INFINITY, |(before, _)| {
                 change(before, &numbers, small.then_some(lost))
             });
+            let quantities = answer.quantities();
+            let gains = gains(
+                &quantities,
+                &errors,
+                tolerance,
+                states < THOROUGH.min(self.most_states() / 4),
+            );
+            errors = quantities.iter().map(|q| q.error.unwrap_or(0.0)).collect();
             if change <= tolerance / 2.0
-                && (small || self.may_escape(&truncated, &current, &losses))
+                && !gains
+                && (small || self.escapes(&truncated, &current, &losses, quantities[0].mean))
             {
                 self.label(&mut answer, &current, &growing, lost, change);
                 return Ok(answer);
@@ -106,9 +137,22 @@ impl Truncations<'_> {
             if !small {
                 growing = self.losing(&current, &truncated, &losses, lost * 1e-3);
                 factor = if growing.len() > 2 { 1.5 } else { 2.0 };
+                if let Reach::Horizon(time) = self.reach {
+                    // Rates that outgrow the counts can carry the net to infinity in a finite time.
+                    let before = std::mem::replace(&mut outflow, truncated.outflow());
+                    let stays = last.as_ref().is_some_and(|(_, before)| lost > 0.9 * before);
+                    surges = if stays && outflow > 1.05 * factor * before { surges + 1 } else { 0 };
+                    let work = states as f64 * outflow * time;
+                    if surges >= 3 && work > MOST_WORK && self.options.max_states.is_none() {
+                        let why = format!(
+                            "a probability of {lost:.2e} still leaves, ever faster, so the net may explode by time {time}"
+                        );
+                        return Err(self.unsettled(&current, &growing, &why));
+                    }
+                }
                 // A light tail squares when its limit doubles.
                 let stuck = last.is_some_and(|(_, before)| lost > 0.3 * before)
-                    && !matches!(self.reach, Reach::Horizon);
+                    && !matches!(self.reach, Reach::Horizon(_));
                 if stuck && states > PATIENCE && self.options.max_states.is_none() {
                     return Err(self.unsettled(
                         &current,
@@ -151,7 +195,7 @@ impl Truncations<'_> {
                 targets.push(index);
             }
         }
-        Ok(Truncated { space, beyond, targets })
+        Ok(Truncated { space, beyond, targets, cut: Vec::new() })
     }
 
     /// The positions in `limits` through which more than `least` is lost.
@@ -194,20 +238,22 @@ impl Truncations<'_> {
         Ok(())
     }
 
-    /// Whether the paths that leave may be taken to miss the target for good, as when a population
-    /// either dies out or grows for ever.
-    fn may_escape(&self, truncated: &Truncated<'_>, limits: &[Limit], losses: &[f64]) -> bool {
-        let misses_far_out = |&index: &u32| {
-            let mut state = truncated.space.marking(index as usize);
-            limits.iter().all(|limit| {
-                state[limit.place] = MAX_TOKENS / 4;
-                self.is_target(&state) == Ok(false)
-            })
-        };
-        matches!(self.reach, Reach::Target(_))
-            && !truncated.targets.is_empty()
-            && losses.iter().sum::<f64>() < 1.0 - 1e-6
-            && truncated.beyond.iter().all(misses_far_out)
+    /// Whether the paths that leave are shown to add nothing to the `probability` of arrival, as when
+    /// a population either dies out or grows for ever.
+    fn escapes(
+        &self,
+        truncated: &Truncated<'_>,
+        limits: &[Limit],
+        losses: &[f64],
+        probability: f64,
+    ) -> bool {
+        let Reach::Target(target) = self.reach else { return false };
+        let mut escape = Escape::new(self.net, target, limits.iter().map(|l| l.place).collect());
+        let mut allowed = self.options.tolerance * 1e-3 * probability;
+        truncated.beyond.iter().zip(losses).all(|(&index, loss)| {
+            allowed -= loss * escape.arrival(&truncated.space.marking(index as usize));
+            allowed >= 0.0
+        })
     }
 
     fn label(
@@ -223,7 +269,7 @@ impl Truncations<'_> {
         let provenance = answer.provenance_mut();
         if escapes {
             provenance.notes.push(format!(
-                "with probability {lost:.6} the net grows past the truncation; widening it changes nothing, so those paths are taken never to arrive"
+                "with probability {lost:.6} the net grows past the truncation; those paths never arrive, but for a share far below the tolerance"
             ));
         }
         if let Some(solution) = &mut provenance.solution {
@@ -260,10 +306,21 @@ impl Truncations<'_> {
             list_names(&places)
         );
         Error::from(ErrorKind::Unsettled { places, message }).with_help(match self.reach {
-            Reach::Horizon => "ask about an earlier time, raise --max-states, or use --method simulate",
+            Reach::Horizon(_) => "ask about an earlier time, raise --max-states, or use --method simulate",
             _ => "the net may be unstable; if it is not, give the place a `capacity`, raise --max-states, or use --method simulate",
         })
     }
+}
+
+/// Whether a wider truncation is called for: an error is infinite or, where that is `affordable`, one
+/// outside the tolerance has halved since `before`.
+fn gains(quantities: &[Quantity], before: &[f64], tolerance: f64, affordable: bool) -> bool {
+    quantities.iter().zip(before).any(|(q, before)| {
+        let error = q.error.unwrap_or(0.0);
+        let outside = error > tolerance * q.mean.abs() + 1e-280;
+        (error.is_infinite() && q.mean.is_finite())
+            || (affordable && outside && error < before / 2.0)
+    })
 }
 
 /// The means and standard deviations. One that cancellation has left to noise can never settle, and is left out.

@@ -104,8 +104,8 @@ impl<'n> Expansion<'n> {
                             .or_insert(laws.len());
                         if law == laws.len() {
                             laws.push(timer.transition.delay_in(&state)?);
- let group = &self.net.transition_groups()[timer.transition.group()];
- names.push(group.name().to_owned());
+                            let group = &self.net.transition_groups()[timer.transition.group()];
+                            names.push(group.name().to_owned());
                         }
                         Role::Running(law as u32)
                     }

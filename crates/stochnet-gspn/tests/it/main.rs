@@ -2,6 +2,7 @@
 
 mod closed_forms;
 mod dense;
+mod edges;
 mod limits;
 mod measures;
 mod phases;
