@@ -104,7 +104,11 @@ impl Reduction {
             let mut step = linear.follow(&step);
             let correction = linear.cancel(&field.drift(&field.speeds(point), true));
             step.iter_mut().zip(correction).for_each(|(x, dx)| *x += dx);
-            close = moved().all(|p| step[p].abs() <= 1e-10 * places[p] + 1e-14 * size);
+            close = moved().all(|p| {
+                // A total that dies out may pass 0 by the error of a step.
+                let overdrawn = places[p] <= 1e-14 * size && (-1e-8 * size..0.0).contains(&step[p]);
+                overdrawn || step[p].abs() <= 1e-10 * places[p] + 1e-14 * size
+            });
             // Staying above 0 keeps Newton's method away from roots that are no markings.
             let least = if close { 0.0 } else { 1e-3 };
             moved().for_each(|p| places[p] = (places[p] + step[p]).max(least * places[p]));
