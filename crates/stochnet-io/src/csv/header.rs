@@ -58,6 +58,11 @@ pub(super) fn split_unit(name: &str) -> (&str, Option<&str>) {
     parts.map_or((name, None), |(name, unit)| (name.trim(), Some(unit.trim())))
 }
 
+/// Whether the cells hold nothing but units in brackets, or `-` for none.
+pub(super) fn is_units<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
+    cells.all(|cell| matches!(split_unit(cell).0, "" | "-"))
+}
+
 /// Excel's first line `sep=;`.
 fn declared_separator(text: &str) -> Option<u8> {
     match text.lines().next()?.trim_matches('"').as_bytes() {
@@ -125,13 +130,17 @@ fn by_shape(file: File, samples: &[Vec<Header>]) -> Result<Header> {
     let numbered =
         !below.is_empty() && below.iter().all(|row| row.cells.iter().any(|c| is_number(c)));
     let leading_numbers = numbered && below.iter().all(|row| is_number(&row.cells[0]));
-    let candidates: Vec<&Header> = above.iter().copied().filter(|row| !is_comment(row)).collect();
+    let candidates: Vec<&Header> = above
+        .iter()
+        .copied()
+        .filter(|row| !is_comment(row) && !is_units(row.cells.iter().map(String::as_str)))
+        .collect();
     // An empty row after the first row of names, and after no other, may set off a title.
     let set_off = matches!(candidates[..], [a, b, ..] if b.line > a.line + 1
         && wide.iter().find(|c| c.line > b.line).is_some_and(|c| c.line == b.line + 1));
     let header = match candidates[..] {
         [.., last] if leading_numbers => last,
-        [_, second] if set_off && numbered => second,
+        [first, second] if numbered && (set_off || first.cells.contains(&String::new())) => second,
         [first, second, ..] if set_off => {
             let message =
                 format!("the header could be line {} or line {}", first.line, second.line);

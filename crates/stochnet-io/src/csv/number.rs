@@ -90,7 +90,7 @@ impl Row<'_> {
     pub fn number(&self, column: usize) -> Result<Option<f64>> {
         let Some(cell) = self.text(column) else { return Ok(None) };
         self.try_number(column, cell)?.map(Some).ok_or_else(|| {
-            self.invalid(column, "is not a number").with_help("write a number alone, such as 2.5")
+            self.invalid(column, "is not a number").with_help("write a finite number in plain digits, such as 2.5; a unit goes in the header, as in `time (days)`")
         })
     }
 

@@ -4,6 +4,7 @@ use csv::{ReaderBuilder, StringRecord};
 use stochnet_core::{Error, Result};
 
 use super::Csv;
+use super::header::is_units;
 use crate::file::Span;
 
 /// The records of a text, each with its offset and line.
@@ -80,7 +81,8 @@ impl Csv {
             if has_quotes {
                 row.check_quotes()?;
             }
-            if above > 0 {
+            // A table pasted from Markdown ends in a code fence.
+            if above > 0 && !(record.len() == 1 && trim(&record[0]) == "```") {
                 row.check_shape()?;
                 visit(&row)?;
             }
@@ -160,6 +162,10 @@ impl Row<'_> {
             }));
         }
         let first = self.record.iter().map(trim).find(|cell| !cell.is_empty()).unwrap_or_default();
+        if first.ends_with([')', ']', '-']) && is_units(self.record.iter().map(trim)) {
+            let error = self.at(Error::invalid("this row holds units, not values"));
+            return Err(error.with_help("move them into the header, as in `time (days)`"));
+        }
         let label = first.strip_suffix(':').unwrap_or(first);
         if ["total", "totals", "grand total"].iter().any(|word| label.eq_ignore_ascii_case(word)) {
             let message = format!("`{first}` starts a row of totals, which would count as data");

@@ -34,6 +34,8 @@ fn every_layout_gives_the_same_table() {
         ("a,b\n1,2.5\n3,NA", [2, 3]),
         ("\u{feff}A ; B \r\n1;2,5\r\n3;\r\n;\r\n", [2, 3]),
         ("a\tb (days)\r1\t2,5\r\r\r3\t#N/A", [2, 5]),
+        ("```csv\na,b\n1,2.5\n3,\n```\n", [3, 4]),
+        (",,Group\nid,a,b\nx,1,2.5\ny,3,NA", [3, 4]),
         ("sep=;\na;b;\n1;2.5;\n3;;", [3, 4]),
         ("Ward 3, March\n\n\"a\", \"b\"\n1, \"2.5\"\n,\n3, n/a", [4, 6]),
         ("# Source: x\nReport;;\n;;\nb;a;note\n2,5;1;\"x\ny\"\n;3;z", [5, 7]),
@@ -81,6 +83,7 @@ fn a_bad_row_is_named() {
         ("a,b,c\n1,2,\"x\n3,4,y\n5,6,z", 2, "1,2,\"x", "not closed"),
         ("a,b,c\n1,2,\"x\n3,4,\"y\n5,6,z", 2, "1,2,\"x", "not closed"),
         ("c,a,b\nx,1,2\nTotal,1,2", 3, "Total,1,2", "totals"),
+        ("a,b\n(m),(s)\n1,2", 2, "(m),(s)", "units"),
         ("Contacts\n1,2\n3,4", 2, "1,2", "no header"),
         ("Ward,March\n\na,b\nAnn,Bo\nBo,Cy", 1, "Ward,March", "line 1 or line 3"),
     ] {

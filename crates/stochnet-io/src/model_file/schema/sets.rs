@@ -146,5 +146,8 @@ fn read_table(path: &Path, warnings: &mut Vec<String>) -> Result<Table> {
         }
         table.push(row.line(), cells).map_err(|error| row.at(error))
     })?;
+    if table.rows().len() == 0 {
+        warnings.push(format!("{} has no rows below its header", csv.name()));
+    }
     Ok(table)
 }
