@@ -1,13 +1,16 @@
 //! A net as the estimators see it.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use stochnet_core::formula::{Binary, Formula, Unary, Variable};
 use stochnet_core::process::{Process, Stream};
+use stochnet_core::rewards::Measured;
 use stochnet_core::{Net, Options, Result, Sampler, Target, TimingKind};
 
+use crate::draw::uniform;
 use crate::engine::Lists;
-use crate::estimate::{Catalogue, Subject};
+use crate::estimate::{Catalogue, Subject, heavy_delays};
 
 /// Tokens beyond this many do not make the estimators more patient.
 const MOST_COUNTED: u64 = 1 << 22;
@@ -26,8 +29,10 @@ pub(crate) struct NetSubject<'n, F> {
     distribution: Option<Formula>,
     /// The condition of a passage. With none, the target is a dead marking.
     target: Option<Formula>,
-    /// For each transition, the rewards that it may change. Only integrals need it.
+    /// For each group of transitions, the rewards that it may change. Only integrals need it.
     effects: OnceLock<Lists<u32>>,
+    /// Whether fast transitions are averaged out, and so are not expected to fire.
+    quasi_steady: bool,
 }
 
 impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
@@ -35,10 +40,18 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
         let rewards = net.rewards();
         let distribution =
             options.distribution.as_ref().map(|e| net.formula(e, "--distribution")).transpose()?;
-        let tokens = net.initial_marking().iter().fold(0, |sum, &n| (sum + n).min(MOST_COUNTED));
+        let tokens = net.initial_marking()[..net.place_count()]
+            .iter()
+            .fold(0, |sum, &n| (sum + n).min(MOST_COUNTED));
+        let marked =
+            rewards.measures().values().enumerate().filter_map(|(k, measured)| match *measured {
+                Measured::AtFiring { group } => Some((k, group)),
+                _ => None,
+            });
         let catalogue = Catalogue {
             places: net.place_groups().iter().map(|group| group.name().to_owned()).collect(),
             measures: rewards.measures().clone().into_iter().collect(),
+            marked: marked.collect(),
             conditions: rewards.formulas().iter().map(is_condition).collect(),
             throughputs_used: rewards.throughputs_used(),
             unrated: unrated(net),
@@ -49,6 +62,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
                 _ => Vec::new(),
             },
             size: tokens + net.transition_count() as u64,
+            heavy_delays: heavy_delays(net),
             has_distribution: distribution.is_some(),
             sampler: options.sampler,
         };
@@ -60,6 +74,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
             target: None,
             next_event: None,
             effects: OnceLock::new(),
+            quasi_steady: options.quasi_steady,
         })
     }
 
@@ -82,19 +97,29 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
     }
 
     fn find_effects(&self) -> Lists<u32> {
+        let (net, groups) = (self.net, self.net.place_groups());
+        // The totals of families follow the places in a marking.
+        let group_of = |count: usize| match groups.partition_point(|g| g.members().end <= count) {
+            found if found < groups.len() => found,
+            _ => groups.iter().take_while(|group| group.total() != count).count(),
+        };
         let reads = || {
             let formulas = self.net.rewards().formulas().iter().chain(&self.distribution);
             formulas.zip(0..).flat_map(|(formula, index)| {
                 formula.variables().into_iter().filter_map(move |variable| match variable {
-                    Variable::Tokens(place) => Some((place, index)),
+                    Variable::Tokens(count) => Some((group_of(count), index)),
                     _ => None,
                 })
             })
         };
-        let readers = Lists::grouped(self.net.place_count(), reads);
+        let readers = Lists::grouped(groups.len(), reads);
         let mut effects = Lists::new();
-        for transition in self.net.transitions() {
-            effects.push(transition.writes().flat_map(|place| readers.get(place)).copied());
+        for group in net.transition_groups() {
+            let mut written = BTreeSet::new();
+            for transition in group.members() {
+                written.extend(net.transition(transition).writes().map(group_of));
+            }
+            effects.push(written.into_iter().flat_map(|places| readers.get(places)).copied());
         }
         effects
     }
@@ -107,11 +132,16 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
         stream: &mut Stream,
         count: impl FnMut(usize, f64),
     ) -> Result<()> {
-        let timed =
-            self.net.enabled(marking)?.into_iter().map(|t| Ok((t.index(), t.rate(marking)?)));
-        let choices: Vec<(usize, f64)> = timed.collect::<Result<_>>()?;
-        let total = choices.iter().map(|&(_, rate)| rate).sum();
-        self.cascade(marking.to_vec(), choices, total, stream, count)
+        let (mut total, mut chosen) = (0.0, None);
+        for transition in self.net.transitions().filter(|t| t.timing() != TimingKind::Immediate) {
+            let rate = transition.rate(marking)?;
+            total += rate;
+            // Reservoir sampling, which needs no list of the enabled transitions.
+            if rate > 0.0 && uniform(stream) * total <= rate {
+                chosen = Some((transition.index(), rate));
+            }
+        }
+        self.cascade(marking.to_vec(), Vec::from_iter(chosen), total, stream, count)
     }
 
     /// Fires one of `choices` and all that it sets off, and counts each immediate firing as `total`.
@@ -162,8 +192,9 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
     #[inline]
     fn effects(&self, transition: usize, changed: impl FnMut(u32)) -> usize {
         let effects = self.effects.get_or_init(|| self.find_effects());
-        effects.get(transition).iter().copied().for_each(changed);
-        self.net.transition(transition).group()
+        let group = self.net.transition(transition).group();
+        effects.get(group).iter().copied().for_each(changed);
+        group
     }
 
     #[inline]
@@ -174,11 +205,14 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
 
     fn enabled(&self, marking: &[u64], mut visit: impl FnMut(usize)) {
         let timed = self.net.transitions().filter(|t| t.timing() != TimingKind::Immediate);
-        timed.filter(|t| t.is_enabled(marking) == Ok(true)).for_each(|t| visit(t.group()));
+        let timed = timed.filter(|t| !(self.quasi_steady && t.is_fast()));
+        // The marking alone does not tell for a transition that reads attributes.
+        let known = timed.filter(|t| t.attributes_read(false).next().is_none());
+        known.filter(|t| t.is_enabled(marking) == Ok(true)).for_each(|t| visit(t.group()));
     }
 
     fn marking<'s>(&self, marking: &'s [u64]) -> &'s [u64] {
-        marking
+        &marking[..self.net.place_count()]
     }
 
     fn firing_rates(&self, marking: &[u64], stream: &mut Stream, rates: &mut [f64]) -> Result<()> {
@@ -224,6 +258,9 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
 fn unrated(net: &Net) -> Vec<usize> {
     let is_markov = |timing: TimingKind| timing.is_exponential() || timing == TimingKind::Immediate;
     let mut groups = net.rewards().throughputs_used();
+    if groups.is_empty() || net.needs_tokens() {
+        return groups;
+    }
     if net.transitions().all(|t| is_markov(t.timing())) {
         return Vec::new();
     }

@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use stochnet_core::process::{Process, Stream, end_of_instant};
 use stochnet_core::{Error, ErrorKind, Result, list_names};
 
+use crate::estimate::Marks;
+
 /// The firings between two looks at the [`Watchdog`] and at the monitor.
 pub(crate) const CHECK_EVERY: u64 = 1 << 14;
 
@@ -78,6 +80,8 @@ pub(crate) struct Run<'a, P> {
     pub(crate) now: f64,
     pub(crate) firings: u64,
     pub(crate) events: u64,
+    /// What measures taken at firings have seen.
+    pub(crate) marks: Marks,
     next_check: u64,
     watchdog: Watchdog,
     pulse: &'a dyn Fn(f64) -> Result<()>,
@@ -93,7 +97,8 @@ impl<'a, P: Process> Run<'a, P> {
     ) -> Result<Self> {
         process.start(stream)?;
         let next_check = CHECK_EVERY.min(watchdog.max_firings.saturating_add(1));
-        Ok(Self { process, now: 0.0, firings: 0, events: 0, next_check, watchdog, pulse })
+        let marks = Marks::default();
+        Ok(Self { process, now: 0.0, firings: 0, events: 0, marks, next_check, watchdog, pulse })
     }
 
     /// Whether the next event is due by `time`.
@@ -109,6 +114,7 @@ impl<'a, P: Process> Run<'a, P> {
             self.firings = self.firings.saturating_add(count);
             fired(event, count);
         })?;
+        self.marks.observe(self.process.marks());
         self.events += 1;
         if self.events >= self.next_check { self.check() } else { Ok(()) }
     }

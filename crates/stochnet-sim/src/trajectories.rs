@@ -91,9 +91,11 @@ impl<'n> Trajectories<'n> {
         pulse(0.0)?;
         let watchdog = Watchdog::new(self.until, self.options.max_firings);
         let mut running = Run::start(process, Stream::new(self.seed, run), watchdog, &pulse)?;
-        let groups = self.net.place_groups().len();
+        let (groups, mut places) = (self.net.place_groups(), Vec::new());
         let mut show = |time, fired: &[(usize, u64)], marking: &[u64]| {
-            observer(&Row { run, time, fired, places: &marking[..groups] })
+            places.clear();
+            places.extend(groups.iter().map(|group| marking[group.total()]));
+            observer(&Row { run, time, fired, places: &places })
         };
         if let Some(grid) = &self.grid {
             for &time in grid {
@@ -112,6 +114,8 @@ impl<'n> Trajectories<'n> {
             }
             fired.clear();
             running.advance(&mut |transition, count| fired.push((transition, count)))?;
+            // A count of 0 says only that the places of a transition may have changed.
+            fired.retain(|&(_, count)| count > 0);
         }
     }
 }

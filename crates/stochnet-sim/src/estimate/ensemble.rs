@@ -87,6 +87,7 @@ impl Work<'_> {
             sample.values.clear();
             sample.bins.clear();
             sample.markings.clear();
+            sample.marks.clear();
             let outcome = replicate(run, &|_| self.pulse(run), &mut sample);
             self.finish(run, outcome.map(|()| &sample));
         }

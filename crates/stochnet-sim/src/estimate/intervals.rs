@@ -10,7 +10,7 @@ use super::summary::{Column, Moments};
 const Z: f64 = 1.959_963_984_540_054;
 
 /// The 97.5% point of Student's t for the mean of `count` values.
-fn critical_value(count: f64) -> f64 {
+pub(super) fn critical_value(count: f64) -> f64 {
     let freedom = count - 1.0;
     if freedom < 30.0 {
         return StudentsT::new(0.0, 1.0, freedom).map_or(f64::NAN, |t| t.inverse_cdf(0.975));
@@ -26,7 +26,7 @@ fn critical_value(count: f64) -> f64 {
 }
 
 /// The Agresti-Coull half-width. Unlike the plain one it holds for rare events, and is never 0.
-fn proportion_half_width(proportion: f64, count: f64) -> f64 {
+pub(super) fn proportion_half_width(proportion: f64, count: f64) -> f64 {
     let adjusted = count + Z * Z;
     let p = (proportion * count + 0.5 * Z * Z) / adjusted;
     Z * (p * (1.0 - p) / adjusted).sqrt()

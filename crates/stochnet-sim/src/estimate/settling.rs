@@ -5,7 +5,7 @@ use stochnet_core::list_names;
 
 use super::subject::Catalogue;
 use super::summary::{Column, Moments};
-use super::windows::{ALIVE, DRIFT, ENABLED, ENDED_LATE, EVENTS, FIRED, SPREAD};
+use super::windows::{ALIVE, DRIFT, ENABLED, ENDED_LATE, EVENTS, FIRED, SPREAD, window_pools};
 
 pub(super) const ADVICE: &str = "an unstable model has no long run: bound it with a capacity, or \
     ask `transient`; if it only settles slowly, give a longer horizon with --until";
@@ -19,7 +19,7 @@ pub(super) fn unrest(catalogue: &Catalogue, moments: &Moments) -> Option<String>
     if alive == 0 {
         return None;
     }
-    let tests = catalogue.reward_count() + catalogue.events.len();
+    let tests = catalogue.reward_count() + catalogue.events.len() + catalogue.marked.len();
     let limit = critical_square(alive as f64 - 1.0, tests as f64);
     // Differences within rounding of `size` are none.
     let matters = |square: f64, size: f64| square.sqrt() > 1e-11 * size.abs();
@@ -43,6 +43,21 @@ pub(super) fn unrest(catalogue: &Catalogue, moments: &Moments) -> Option<String>
     let groups = groups_where(catalogue, moments, |c| drifts(&c[DRIFT], c[FIRED].mean));
     if !groups.is_empty() {
         return Some(format!("still drifting: the throughput of {}", list_names(&groups)));
+    }
+    let shifts = |&mark: &usize| {
+        let [early, kept, _] = window_pools(moments, mark);
+        let square = (kept.mean() - early.mean()).powi(2);
+        let freedom = early.effective_runs().min(kept.effective_runs()) - 1.0;
+        let noise =
+            critical_square(freedom, tests as f64) * (early.uncertainty() + kept.uncertainty());
+        (kept.is_empty() && !early.is_empty())
+            || (freedom >= 1.0 && matters(square, kept.mean()) && square > noise)
+    };
+    if let Some(mark) = (0..catalogue.marked.len()).find(shifts) {
+        return Some(format!(
+            "still drifting: `{}`",
+            catalogue.measures[catalogue.marked[mark].0].0
+        ));
     }
     if moments.tally(ENDED_LATE) > 0 {
         return Some(format!("runs keep ending, while {alive} of {} go on", moments.runs));

@@ -6,6 +6,7 @@ use stochnet_core::{Options, Result};
 
 use super::ensemble::Work;
 use super::integrals::Integrals;
+use super::marks::Marks;
 use super::subject::{Catalogue, StateOf, Subject};
 use super::summary::Sample;
 use crate::run::{Run, Watchdog};
@@ -18,6 +19,7 @@ pub(crate) struct SnapshotPlan {
 }
 
 /// Each run gives, for each time, the rewards and then the throughputs that measures use.
+/// Its marks are, for each time, those of the firings so far.
 impl Catalogue {
     pub(super) fn snapshot_width(&self) -> usize {
         self.reward_count() + self.throughputs_used.len()
@@ -101,6 +103,11 @@ impl<'a, S: Subject> Snapshots<'a, S> {
         Ok(())
     }
 
+    fn record_marks(&self, marks: &Marks, sample: &mut Sample) {
+        let marked = &self.subject.catalogue().marked;
+        sample.marks.extend(marked.iter().map(|&(measure, _)| marks.of(measure)));
+    }
+
     /// Simulates one run into `sample`.
     pub(crate) fn replicate(
         &self,
@@ -112,9 +119,11 @@ impl<'a, S: Subject> Snapshots<'a, S> {
         let pulse = |_| work.pulse(run);
         let mut running =
             Run::start(process, Stream::new(self.seed, run), self.watchdog(), &pulse)?;
+        sample.marks.clear();
         for (index, &time) in self.times().iter().enumerate() {
             running.advance_to(time)?;
             self.record(run, index, running.process.state(), sample)?;
+            self.record_marks(&running.marks, sample);
         }
         sample.firings = running.firings;
         Ok(())
@@ -143,6 +152,7 @@ impl<'a, S: Subject> Snapshots<'a, S> {
             for (index, &time) in self.times().iter().enumerate() {
                 integrals.advance_to(&mut running, time, u64::MAX)?;
                 integrals.close(time)?;
+                self.record_marks(&running.marks, sample);
                 sample.values.extend(integrals.rewards.iter().map(|track| track.integral(time)));
                 sample.values.extend(used.iter().map(|&group| integrals.counts[group]));
                 sample.bins.extend(integrals.sojourns.iter().map(|(&v, &t)| ((index, v), t)));

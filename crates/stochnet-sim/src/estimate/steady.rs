@@ -16,7 +16,7 @@ use super::plan::Plan;
 use super::settling::{ADVICE, dormant, unrest};
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
 use super::summary::Moments;
-use super::windows::{ALIVE, NEXT_EXPONENT, UNDEFINED, VARIANCE, WindowPlan};
+use super::windows::{ALIVE, NEXT_EXPONENT, UNDEFINED, VARIANCE, WindowPlan, window_pools};
 
 const PILOT_RUNS: u64 = 32;
 /// The horizon starts below any unit of time, and leaps to the first events.
@@ -179,16 +179,24 @@ impl Study<'_> {
             rate.sd = None;
             answer.throughput.insert(name.clone(), rate);
         }
-        for (name, measured) in &catalogue.measures {
-            let measure = quantity(measured);
+        for (position, (name, measured)) in catalogue.measures.iter().enumerate() {
+            let (measure, note) = match catalogue.mark_of(position) {
+                Some(mark) => self.at_firings(moments, mark),
+                None => {
+                    let measure = quantity(measured);
+                    let note = measure.mean.is_nan().then(|| "is undefined".to_owned());
+                    (measure, note)
+                }
+            };
             accuracy.require(name, &measure);
-            if measure.mean.is_nan() {
-                answer.provenance.notes.push(format!("the measure `{name}` is undefined"));
-            }
+            answer.provenance.notes.extend(note.map(|note| format!("the measure `{name}` {note}")));
             answer.measures.insert(name.clone(), measure);
         }
         answer.distribution = catalogue.has_distribution.then(|| only_histogram(intervals));
         answer.top = self.likeliest(moments, moments.runs.min(plan.marking_runs));
+        if moments.tally(ALIVE) > 0 {
+            answer.provenance.notes.extend(catalogue.heavy_delays.clone());
+        }
         let (sleepers, _) = dormant(catalogue, moments);
         if !sleepers.is_empty() {
             answer.provenance.notes.push(format!(
@@ -207,6 +215,24 @@ impl Study<'_> {
         let (usual_runs, fewest_runs) =
             (runs_for(FIRINGS.0, DEFAULT_RUNS), runs_for(FIRINGS.1, FEWEST_RUNS));
         Reading { answer, accuracy, usual_runs, fewest_runs }
+    }
+
+    /// A measure taken at firings, and what the reader must know of it.
+    fn at_firings(&self, moments: &Moments, mark: usize) -> (Quantity, Option<String>) {
+        let event = &self.catalogue.events[self.catalogue.marked[mark].1];
+        let [_, kept, whole] = window_pools(moments, mark);
+        let (alive, runs) = (moments.tally(ALIVE), moments.runs);
+        if !kept.is_empty() {
+            let note = format!("is the average in the {alive} of {runs} runs that go on firing");
+            return (kept.quantity(), (alive < runs).then_some(note));
+        }
+        let note = match whole.is_empty() {
+            true => format!("has no value, as `{event}` never fired"),
+            false => {
+                format!("is the average over all firings from time 0, as `{event}` stops firing")
+            }
+        };
+        (whole.quantity(), Some(note))
     }
 
     fn likeliest(&self, moments: &Moments, runs: u64) -> Vec<LikelyMarking> {

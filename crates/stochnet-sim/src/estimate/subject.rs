@@ -11,6 +11,8 @@ pub(crate) struct Catalogue {
     /// The first rewards are the places.
     pub(crate) places: Vec<String>,
     pub(crate) measures: Vec<(String, Measured)>,
+    /// For each measure that is taken at firings, its position and the group that fires.
+    pub(crate) marked: Vec<(usize, usize)>,
     /// For each reward, whether it can only be 0 or 1.
     pub(crate) conditions: Vec<bool>,
     /// The groups of events whose throughput a measure uses, in order.
@@ -24,6 +26,8 @@ pub(crate) struct Catalogue {
     pub(crate) marking_names: Vec<String>,
     /// About how many events it takes to move everything in the model once. Caps grow with it.
     pub(crate) size: u64,
+    /// A note on delays whose tails are too heavy for the intervals of means.
+    pub(crate) heavy_delays: Option<String>,
     pub(crate) has_distribution: bool,
     pub(crate) sampler: Sampler,
 }
@@ -36,6 +40,11 @@ impl Catalogue {
     /// The number of rewards, and one more for the distribution if there is one.
     pub(crate) fn tracked_count(&self) -> usize {
         self.reward_count() + usize::from(self.has_distribution)
+    }
+
+    /// Where the measure at `position` is in [`Self::marked`], if it is taken at firings.
+    pub(crate) fn mark_of(&self, position: usize) -> Option<usize> {
+        self.marked.iter().position(|&(measure, _)| measure == position)
     }
 
     /// The place or measure that a reward is. One inside `mean(..)` has no name.

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use super::marks::Pool;
+
 /// A bin of a histogram: which histogram, and which value.
 pub(crate) type Bin = (usize, i64);
 
@@ -17,6 +19,8 @@ pub(crate) struct Sample {
     pub(crate) bins: Vec<(Bin, f64)>,
     /// The same for the markings that it was seen in.
     pub(crate) markings: Vec<(Box<[u64]>, f64)>,
+    /// The values that it observed at firings, for each pool.
+    pub(crate) marks: Vec<Column>,
     pub(crate) firings: u64,
 }
 
@@ -30,7 +34,7 @@ pub(crate) struct Column {
 
 impl Column {
     #[inline]
-    fn merge(&mut self, other: &Self) {
+    pub(super) fn merge(&mut self, other: &Self) {
         let count = self.count + other.count;
         let (gap, share) = (other.mean - self.mean, other.count / count.max(1.0));
         self.squares += other.squares + gap * gap * self.count * share;
@@ -54,6 +58,7 @@ pub(crate) struct Moments {
     /// The sum of the weights in each bin, and of their squares.
     pub(crate) bins: Vec<(Bin, f64, f64)>,
     pub(crate) markings: Vec<(Box<[u64]>, f64, f64)>,
+    pub(crate) pools: Vec<Pool>,
 }
 
 fn weighed<K: Clone>(weights: &[(K, f64)]) -> Vec<(K, f64, f64)> {
@@ -101,6 +106,7 @@ impl Moments {
             products: vec![0.0; pairs],
             bins: weighed(&sample.bins),
             markings: weighed(&sample.markings),
+            pools: sample.marks.iter().copied().map(Pool::of_run).collect(),
         }
     }
 
@@ -112,6 +118,7 @@ impl Moments {
             *product += theirs + gap(a) * gap(b) * weight;
         }
         self.columns.iter_mut().zip(&other.columns).for_each(|(ours, theirs)| ours.merge(theirs));
+        self.pools.iter_mut().zip(&other.pools).for_each(|(ours, theirs)| ours.merge(theirs));
         self.runs += other.runs;
         self.firings = self.firings.saturating_add(other.firings);
         add_weights(&mut self.bins, &other.bins);
@@ -177,7 +184,7 @@ mod tests {
                     values,
                     bins: vec![((0, run as i64 % 3), 1.0)],
                     firings: 2,
-                    markings: Vec::new(),
+                    ..Sample::default()
                 },
                 PAIRS,
             );

@@ -19,7 +19,8 @@ const MAX_COLUMNS: usize = 10_000_000;
 
 impl Study<'_> {
     pub(crate) fn transient(&self, asked: &[f64]) -> Result<Transient> {
-        let (times, width) = (Times::new(asked)?, self.catalogue.snapshot_width());
+        let times = Times::new(asked)?;
+        let width = self.catalogue.snapshot_width() + self.catalogue.marked.len();
         if asked.len().saturating_mul(width) > MAX_COLUMNS {
             let message = format!(
                 "{width} places and measures at {} times are over {MAX_COLUMNS} values",
@@ -38,8 +39,12 @@ impl Study<'_> {
                 ControlFlow::<Infallible, _>::Continue(Reading::new(answer, accuracy))
             })?;
         answer.provenance = provenance;
-        let notes = (self.catalogue.measures.iter())
-            .filter_map(|(name, measured)| self.caveat(name, measured, &answer));
+        let notes = (self.catalogue.measures.iter().enumerate()).filter_map(
+            |(position, (name, measured))| match self.catalogue.mark_of(position) {
+                Some(mark) => self.firing_caveat(name, self.catalogue.marked[mark].1, &answer),
+                None => self.caveat(name, measured, &answer),
+            },
+        );
         answer.provenance.notes.extend(notes.collect::<Vec<_>>());
         Ok(answer)
     }
@@ -77,9 +82,14 @@ impl Study<'_> {
             .zip(&catalogue.places)
             .map(|(k, name)| (name.clone(), series(&Measured::Reward(k))))
             .collect();
-        answer.measures = (catalogue.measures.iter())
-            .map(|(name, measured)| (name.clone(), series(measured)))
-            .collect();
+        let at_firings = |mark: usize| {
+            let pool = |&t: &usize| intervals.moments.pools[t * catalogue.marked.len() + mark];
+            times.positions().iter().map(|t| pool(t).quantity()).collect::<Series>()
+        };
+        for (position, (name, measured)) in catalogue.measures.iter().enumerate() {
+            let values = catalogue.mark_of(position).map_or_else(|| series(measured), at_firings);
+            answer.measures.insert(name.clone(), values);
+        }
         let whole = |&t: &usize| (t, if accumulated { times.ascending()[t] } else { 1.0 });
         answer.distribution = catalogue
             .has_distribution
@@ -123,13 +133,29 @@ impl Study<'_> {
         formula.variables().into_iter().filter_map(name).collect()
     }
 
+    fn firing_caveat(&self, name: &str, group: usize, answer: &Transient) -> Option<String> {
+        let event = &self.catalogue.events[group];
+        let means = answer.measures[name].mean.iter().zip(&answer.times);
+        let unseen =
+            means.filter(|(mean, _)| mean.is_nan()).map(|(_, &time)| time).reduce(f64::max);
+        let reasons = [
+            unseen
+                .map(|time| format!("has no value by time {time}, as no run had fired `{event}`")),
+            answer.accumulated.then(|| {
+                format!("is not integrated: it is the average over the firings of `{event}` so far")
+            }),
+        ];
+        let reasons: Vec<String> = reasons.into_iter().flatten().collect();
+        (!reasons.is_empty()).then(|| format!("the measure `{name}` {}", reasons.join(", and ")))
+    }
+
     fn caveat(&self, name: &str, measured: &Measured, answer: &Transient) -> Option<String> {
         let unrated = self.unrated(measured);
         if !unrated.is_empty() {
             return Some(format!(
                 "the measure `{name}` has no value: the throughput of {} at an instant cannot be \
-                 estimated, as it depends on delays that are not exponential; --accumulated counts \
-                 the firings up to each time",
+                 estimated, as it may depend on more than the marking (the ages of clocks, or the \
+                 attributes of tokens); --accumulated counts the firings up to each time",
                 list_names(&unrated)
             ));
         }

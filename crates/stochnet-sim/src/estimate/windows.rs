@@ -11,8 +11,9 @@ use stochnet_core::{Error, ErrorKind, Options, Result, list_names};
 
 use super::ensemble::Work;
 use super::integrals::Integrals;
+use super::marks::{Marks, Pool};
 use super::subject::{Catalogue, Subject};
-use super::summary::Sample;
+use super::summary::{Column, Moments, Sample};
 use crate::draw::uniform;
 use crate::run::{Run, Watchdog};
 
@@ -34,6 +35,12 @@ pub(super) const SPREAD: usize = 3;
 /// A group's firings in the kept window, and how many of its members were enabled on average.
 pub(super) const FIRED: usize = 2;
 pub(super) const ENABLED: usize = 3;
+
+/// Each measure taken at firings has three pools: the early window, the kept one and the whole run.
+/// A run that has ended adds only to the last.
+pub(super) fn window_pools(moments: &Moments, mark: usize) -> [Pool; 3] {
+    std::array::from_fn(|window| moments.pools[3 * mark + window])
+}
 
 /// The looks at the whole state in the kept window.
 const LOOKS: usize = 16;
@@ -113,6 +120,7 @@ impl<'a, S: Subject> Windows<'a, S> {
         while run.is_due(start) && run.events < self.plan.most_events {
             run.advance(&mut |_, _| {})?;
         }
+        let warm_up = std::mem::take(&mut run.marks);
         self.integrals.open(start);
         self.advance_to(run, middle)?;
         self.integrals.close(middle)?;
@@ -122,9 +130,11 @@ impl<'a, S: Subject> Windows<'a, S> {
         self.early.extend(counts.iter().map(|count| (count / length, 0.0)));
 
         let (events_before, keeps_markings) = (run.events, number < self.plan.marking_runs);
+        let early = std::mem::take(&mut run.marks);
         self.integrals.open(middle);
         self.keep(run, middle, end, keeps_markings)?;
         let next = run.process.next_time();
+        self.record_marks([&warm_up, &early, &run.marks], next.is_finite(), sample);
         if next == f64::INFINITY {
             return self.record_end(run, run.events > events_before, keeps_markings, sample);
         }
@@ -166,6 +176,16 @@ impl<'a, S: Subject> Windows<'a, S> {
     fn advance_to(&mut self, run: &mut Run<'_, S::Process>, time: f64) -> Result<()> {
         self.integrals.advance_to(run, time, self.plan.most_events)?;
         if run.is_due(time) { Err(self.overrun(run)?) } else { Ok(()) }
+    }
+
+    fn record_marks(&self, windows: [&Marks; 3], goes_on: bool, sample: &mut Sample) {
+        for &(measure, _) in &self.subject.catalogue().marked {
+            let [mut whole, early, kept] = windows.map(|marks| marks.of(measure));
+            whole.merge(&early);
+            whole.merge(&kept);
+            sample.marks.extend(if goes_on { [early, kept] } else { [Column::default(); 2] });
+            sample.marks.push(whole);
+        }
     }
 
     fn record_averages(&mut self, length: f64, sample: &mut Sample) {
@@ -222,6 +242,12 @@ impl<'a, S: Subject> Windows<'a, S> {
         let before = values(run);
         while run.events < events + events / 8 && run.process.next_time().is_finite() {
             run.advance(&mut |_, _| {})?;
+        }
+        if run.now == time && run.is_due(time) {
+            let names = list_names(&run.busiest()?);
+            let message = format!("{names} keep firing at time {time} with no time passing");
+            return Ok(Error::from(ErrorKind::Limit(message))
+                .with_help("give one of them a delay, or add a way out of the loop"));
         }
         let grown = (values(run).into_iter().zip(before).enumerate())
             .filter(|&(_, (after, before))| after > 1.02 * before + 100.0);

@@ -94,6 +94,11 @@ pub fn race(net: &Net, start: &Start, times: &[f64], options: &Options) -> Resul
             .with_help("times count from now"));
     }
     net.require_plain_tokens(stochnet_core::Method::Exact)?;
+    if let Some(obstacle) = net.token_obstacle() {
+        let (method, obstacles) = (stochnet_core::Method::Exact, vec![obstacle]);
+        return Err(Error::from(stochnet_core::ErrorKind::NotApplicable { method, obstacles })
+            .with_help("`simulate` shows who fires first in each run"));
+    }
     let field = Field::new(net, start)?;
     let snapped: Vec<f64> = times.iter().map(|&time| field.snap(time)).collect();
     let outcome = integral::solve(&field, &snapped, options)?;
