@@ -10,6 +10,8 @@ const ALLOWED: &[(&str, &[&str])] = &[
     ("stochnet-sim", &["stochnet-core"]),
     ("stochnet-molloy", &["stochnet-core"]),
     ("stochnet-io", &["stochnet-core"]),
+    ("stochnet-fluid", &["stochnet-core"]),
+    ("stochnet-fit", &["stochnet-dist"]),
     (
         "stochnet",
         &[
@@ -19,6 +21,8 @@ const ALLOWED: &[(&str, &[&str])] = &[
             "stochnet-sim",
             "stochnet-molloy",
             "stochnet-io",
+            "stochnet-fluid",
+            "stochnet-fit",
         ],
     ),
     ("stochnet-models", &["stochnet"]),

@@ -59,6 +59,9 @@ pub(crate) enum Command {
         /// How many of the most likely markings to list [default: 5]
         #[arg(long, value_name = "K|all", value_parser = top, allow_negative_numbers = true)]
         top: Option<usize>,
+        /// The horizon that a simulation starts from, and doubles if need be [default: found]
+        #[arg(long, value_name = "T", allow_negative_numbers = true)]
+        until: Option<f64>,
         #[command(flatten)]
         common: Common,
     },
@@ -109,6 +112,12 @@ pub(crate) enum Command {
         #[command(flatten)]
         common: Common,
     },
+    /// Fit delay distributions to observed waiting times, and show their hazard
+    Fit {
+        /// A CSV file with the columns `time`, `day`, `left,right` or `EL,ER,SL,SR`, and maybe `count`
+        #[arg(value_name = "DATA.csv")]
+        data: PathBuf,
+    },
     /// List the bundled models, or print one
     Examples {
         /// The model to print
@@ -139,9 +148,12 @@ pub(crate) struct Common {
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Model")]
     pub distribution: Option<String>,
 
-    /// The engine [default: exact where it applies]
+    /// The engine; ode is the large-population limit [default: exact where it applies]
     #[arg(long, value_parser = one_of::<Method>(Method::NAMES), help_heading = "Method")]
     pub method: Option<Method>,
+    /// Average out the transitions marked `fast`; simulates unless --method ode is given
+    #[arg(long, help_heading = "Method")]
+    pub quasi_steady: bool,
     /// Threads to use; the answer does not depend on them [default: all cores]
     #[arg(long, value_name = "N", value_parser = size, help_heading = "Method")]
     pub threads: Option<usize>,

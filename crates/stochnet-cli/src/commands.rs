@@ -44,9 +44,10 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             })??;
             files.extend(matrices.into_sinks());
         }
-        Command::Steady { top, common } => {
+        Command::Steady { top, until, common } => {
             let mut request = request(Some(Question::Steady), common)?;
             request.options.top = top.unwrap_or(request.options.top);
+            request.options.until = *until;
             answer(&request, format, &mut out, |net, options| {
                 stochnet::steady(net, options)
                     .inspect(|a| request.warn_unused(Some(a.provenance.method)))
@@ -84,6 +85,10 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
         Command::Simulate { until, every, common } => {
             let request = request(Some(Question::Simulate), common)?;
             trajectories::write(&request, *until, *every, format, &mut out)?;
+        }
+        Command::Fit { data } => {
+            destinations.protect(data)?;
+            print(&stochnet::fit(data)?, format, &mut out)?;
         }
         Command::Examples { name: None } => {
             let examples = stochnet_models::all().iter().map(|example| Entry::new(example, None));

@@ -50,6 +50,7 @@ impl<'a> Request<'a> {
         let args = self.args;
         let (exact, simulated) = (method == Some(Method::Exact), method == Some(Method::Simulate));
         let averages = matches!(self.question, Some(Question::Steady | Question::Transient));
+        let fluid = method == Some(Method::Ode);
         let race = self.question == Some(Question::Race);
         let estimates = averages || self.question == Some(Question::Passage);
         // Each option, whether it was given, and whether it is used.
@@ -58,12 +59,13 @@ impl<'a> Request<'a> {
             ("--threads", args.threads.is_some(), method.is_some() && !race),
             ("--measure", !args.measure.is_empty(), averages || method.is_none()),
             ("--distribution", args.distribution.is_some(), averages),
-            ("--tolerance", args.tolerance.is_some(), exact && (estimates || race)),
+            ("--tolerance", args.tolerance.is_some(), fluid || exact && (estimates || race)),
+            ("--quasi-steady", args.quasi_steady, method.is_some()),
             ("--max-states", args.max_states.is_some(), exact && !race),
             ("--runs", args.runs.is_some(), simulated),
             ("--precision", args.precision.is_some(), simulated && estimates),
             ("--seed", args.seed.is_some(), simulated),
-            ("--sampler", args.sampler.is_some(), simulated),
+            ("--sampler", args.sampler.is_some(), simulated && !args.quasi_steady),
             ("--max-firings", args.max_firings.is_some(), simulated),
             ("--until", self.options.until.is_some(), simulated),
         ];
@@ -111,6 +113,7 @@ fn grid(args: &Common) -> Result<Grid> {
 fn options(args: &Common) -> Options {
     let mut options = Options::new().monitor(progress::monitor());
     options.method = args.method;
+    options.quasi_steady = args.quasi_steady;
     options.distribution = args.distribution.clone().map(Into::into);
     options.threads = args.threads;
     options.tolerance = args.tolerance.unwrap_or(options.tolerance);

@@ -39,10 +39,11 @@ pub(crate) fn write(
         let point: Vec<(&str, f64)> =
             parameters.iter().map(|(name, &x)| (name.as_str(), x)).collect();
         let mut block = Block::new(net, &point, writer.json);
-        stochnet::simulate(net, until, every, &options, |row| {
+        let runs = stochnet::simulate(net, until, every, &options, |row| {
             written = writer.row(&mut block, row);
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
+        runs.notes.iter().for_each(|note| console::note(note));
         if written.is_ok() { Ok(()) } else { Err(ErrorKind::Interrupted.into()) }
     });
     written?;
@@ -56,28 +57,27 @@ pub(crate) fn write(
     Ok(())
 }
 
-/// The rows of one net, with its names escaped once.
+/// The rows of one net, with the names of its place groups escaped once.
+///
+/// Transitions are named as they fire, since there may be millions.
 struct Block<'a> {
+    net: &'a Net,
     point: &'a [(&'a str, f64)],
     places: Vec<String>,
-    transitions: Vec<String>,
-    /// In discrete time, the transitions' names as they are.
-    stepping: Option<Vec<String>>,
+    stepping: bool,
     started: bool,
 }
 
 impl<'a> Block<'a> {
-    fn new(net: &Net, point: &'a [(&'a str, f64)], json: bool) -> Self {
+    fn new(net: &'a Net, point: &'a [(&'a str, f64)], json: bool) -> Self {
         let escape = |name: &str| if json { json!(name).to_string() } else { csv_text(name) };
         let places = net.place_groups().iter().map(|group| escape(group.name())).collect();
-        let transitions = net.transitions().map(|t| escape(&t.name())).collect();
-        let stepping = net.is_discrete().then(|| net.transitions().map(|t| t.name()).collect());
-        Self { point, places, transitions, stepping, started: false }
+        Self { net, point, places, stepping: net.is_discrete(), started: false }
     }
 
-    /// The transitions that fired in `row`.
-    fn fired(&self, row: &Row<'_>) -> impl Iterator<Item = &str> {
-        row.fired.iter().map(|&(index, _)| self.transitions[index].as_str())
+    /// The names of the transitions that fired in `row`.
+    fn fired(&self, row: &Row<'_>) -> Vec<String> {
+        row.fired.iter().map(|&(index, _)| self.net.transition(index).name()).collect()
     }
 }
 
@@ -112,12 +112,13 @@ impl Writer<'_> {
         }
         block.point.iter().try_for_each(|(_, value)| write!(self.out, "{value},"))?;
         write!(self.out, "{},{:?}", row.run, row.time)?;
-        if let Some(names) = block.stepping.as_ref().filter(|_| self.firings) {
-            let step = weighted_sum(row.fired.iter().map(|(index, count)| (&names[*index], count)));
-            write!(self.out, ",{}", csv_text(&step))?;
-        } else if self.firings {
-            // In continuous time a row has at most one firing.
-            write!(self.out, ",{}", block.fired(row).next().unwrap_or_default())?;
+        if self.firings {
+            let names = block.fired(row);
+            let fired = match names.as_slice() {
+                [name] if !block.stepping => csv_text(name),
+                _ => csv_text(&weighted_sum(names.iter().zip(row.fired.iter().map(|(_, n)| n)))),
+            };
+            write!(self.out, ",{fired}")?;
         }
         row.places.iter().try_for_each(|tokens| write!(self.out, ",{tokens}"))?;
         writeln!(self.out)
@@ -138,8 +139,8 @@ impl Writer<'_> {
         }
         write!(self.out, "\n{{\"run\":{},\"time\":{:?},", row.run, row.time)?;
         if self.firings {
-            write!(self.out, "\"fired\":[{}],", block.fired(row).collect::<Vec<_>>().join(","))?;
-            if block.stepping.is_some() {
+            write!(self.out, "\"fired\":{},", json!(block.fired(row)))?;
+            if block.stepping {
                 let counts: Value = row.fired.iter().map(|&(_, count)| count).collect();
                 write!(self.out, "\"counts\":{counts},")?;
             }

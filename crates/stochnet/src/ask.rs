@@ -48,6 +48,10 @@ macro_rules! either_engine {
         ask($question, $options, |method| {
             #[cfg(feature = "simulate")]
             let simulated = || {
+                #[cfg(feature = "exact")]
+                if $options.quasi_steady {
+                    return crate::averaging::$function($net, $($argument,)* $options);
+                }
                 #[cfg(feature = "discrete")]
                 if $net.is_discrete() {
                     let molloy = Molloy::new($net)?;
@@ -101,7 +105,12 @@ fn reason_to_simulate(error: Error, options: &Options) -> Result<String> {
 /// The long-run time averages from the initial marking, weighted over the ways it can end.
 ///
 /// By default a net is solved exactly if it can be, and else simulated with a note that says why.
+/// With `options.quasi_steady` the default is to simulate. [`Method::Ode`] is never a default.
 pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
+    #[cfg(feature = "ode")]
+    if options.method == Some(Method::Ode) {
+        return ask(Question::Steady, options, |_| stochnet_fluid::steady(net, options));
+    }
     either_engine!(Question::Steady, steady(net), options)
 }
 
@@ -109,6 +118,12 @@ pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
 ///
 /// The method is picked as for [`steady`].
 pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<answer::Transient> {
+    #[cfg(feature = "ode")]
+    if options.method == Some(Method::Ode) {
+        return ask(Question::Transient, options, |_| {
+            stochnet_fluid::transient(net, times, options)
+        });
+    }
     require_whole(net, "--times", times)?;
     either_engine!(Question::Transient, transient(net, times), options)
 }
@@ -148,7 +163,7 @@ pub fn race(
     })
 }
 
-/// Shows `visit` the trajectories up to time `until`, in run order, and returns their seed.
+/// Shows `visit` the trajectories up to time `until`, in run order, and returns their seed and notes.
 ///
 /// There is a row for every firing, or with `every` for each multiple of that time. One run is the
 /// default. If `visit` breaks, the simulation ends there.
@@ -159,7 +174,7 @@ pub fn simulate(
     every: Option<f64>,
     options: &Options,
     visit: impl FnMut(&stochnet_sim::Row<'_>) -> ControlFlow<()> + Send,
-) -> Result<u64> {
+) -> Result<Simulated> {
     if options.runs == Some(0) {
         return Err(Error::invalid("--runs must be at least 1"));
     }
@@ -170,14 +185,30 @@ pub fn simulate(
     checked.runs = None;
     ask(Question::Simulate, &checked, |_| {
         let trajectories = stochnet_sim::Trajectories::new(net, until, every, options)?;
-        let seed = trajectories.seed();
+        let traced = |notes| Simulated { seed: trajectories.seed(), notes };
+        #[cfg(feature = "exact")]
+        if options.quasi_steady {
+            let slow = stochnet_gspn::SlowScale::new(net)?;
+            return trajectories.for_each_of(slow.process(), visit).map(|()| traced(slow.notes()));
+        }
         #[cfg(feature = "discrete")]
         if net.is_discrete() {
-            return trajectories.for_each_of(Molloy::new(net)?.process(), visit).map(|()| seed);
+            trajectories.for_each_of(Molloy::new(net)?.process(), visit)?;
+            return Ok(traced(Vec::new()));
         }
-        trajectories.for_each(visit)?;
-        Ok(seed)
+        trajectories.for_each(visit).map(|()| traced(Vec::new()))
     })
+}
+
+/// What [`simulate()`] knows once its runs are over.
+#[cfg(feature = "simulate")]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Simulated {
+    /// The seed that reproduces the runs.
+    pub seed: u64,
+    /// What the reader should know before relying on them.
+    pub notes: Vec<String>,
 }
 
 fn ask<T: Send>(

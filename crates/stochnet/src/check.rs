@@ -13,7 +13,7 @@ pub struct Check {
     /// Size, class, conservation laws and the relations between transitions.
     #[serde(flatten)]
     pub structure: Structure,
-    /// Each question with each method.
+    /// Each question with each method; and, if some transition is `fast`, with those averaged out.
     pub methods: Vec<Applicability>,
 }
 
@@ -25,6 +25,8 @@ pub struct Applicability {
     pub question: Question,
     /// The method.
     pub method: Method,
+    /// Whether the fast transitions are averaged out.
+    pub quasi_steady: bool,
     /// Whether nothing stands in its way.
     pub applies: bool,
     /// Everything that does.
@@ -34,11 +36,42 @@ pub struct Applicability {
 /// The structure of a net, and for each question the methods that apply and why the others do not.
 pub fn check(net: &Net, options: &Options) -> Result<Check> {
     options.validate()?;
-    let methods = Question::ALL.iter().flat_map(|&question| {
-        METHODS.map(|(method, ..)| {
-            let obstacles = question.obstacles(method, net);
-            Applicability { question, method, applies: obstacles.is_empty(), obstacles }
-        })
-    });
-    Ok(Check { structure: Structure::of(net)?, methods: methods.collect() })
+    let entry = |question, method, quasi_steady, obstacles: Vec<String>| Applicability {
+        question,
+        method,
+        quasi_steady,
+        applies: obstacles.is_empty(),
+        obstacles,
+    };
+    let averaging = net.transitions().any(|t| t.is_fast()).then(|| slow_scale_obstacle(net));
+    let mut methods: Vec<Applicability> = Vec::new();
+    for &question in Question::ALL {
+        for (method, ..) in METHODS {
+            // A passage meets the obstacles of the long run, which take a survey of markings to find.
+            let twin = methods.iter().find(|known| {
+                (question, method) == (Question::Passage, Method::Exact)
+                    && (known.question, known.method) == (Question::Steady, Method::Exact)
+            });
+            let mut obstacles =
+                twin.map_or_else(|| question.obstacles(method, net), |twin| twin.obstacles.clone());
+            methods.push(entry(question, method, false, obstacles.clone()));
+            if let Some(obstacle) = &averaging
+                && question.method(&Options::new().method(method).quasi_steady(true)).is_ok()
+            {
+                obstacles.extend(obstacle.clone().filter(|_| method == Method::Simulate));
+                methods.push(entry(question, method, true, obstacles));
+            }
+        }
+    }
+    Ok(Check { structure: Structure::of(net)?, methods })
+}
+
+#[cfg(feature = "exact")]
+fn slow_scale_obstacle(net: &Net) -> Option<String> {
+    stochnet_gspn::SlowScale::new(net).err().map(|error| error.kind().to_string())
+}
+
+#[cfg(not(feature = "exact"))]
+fn slow_scale_obstacle(_: &Net) -> Option<String> {
+    None
 }

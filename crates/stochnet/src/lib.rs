@@ -27,25 +27,37 @@
 //! | `exact` | `states`, `explore`, exact `steady`, `transient` and `passage`, and the module `exact` |
 //! | `simulate` | simulated `steady`, `transient` and `passage`; `race`, `simulate` and the module `simulate` |
 //! | `discrete` | discrete-time nets in all of those, and the module `discrete` |
+//! | `ode` | `steady` and `transient` in the large-population limit, and the module `fluid` |
+//! | `fit` | `fit`, and the module `fit` |
 //! | `io` | `load` and the module `io`, for TOML and JSON |
 //! | `xml` | GreatSPN projects |
 //!
-//! All of them are on by default.
+//! All of them are on by default. Quasi-steady simulation needs both `exact` and `simulate`.
 
-#[cfg(any(feature = "exact", feature = "simulate"))]
+#[cfg(any(feature = "exact", feature = "simulate", feature = "ode"))]
 mod ask;
+#[cfg(all(feature = "exact", feature = "simulate"))]
+mod averaging;
 mod check;
+#[cfg(feature = "fit")]
+mod fitting;
 mod question;
-#[cfg(any(feature = "exact", feature = "simulate"))]
+#[cfg(any(feature = "exact", feature = "simulate", feature = "ode"))]
 mod stepping;
 mod sweep;
 pub mod table;
 
-#[cfg(any(feature = "exact", feature = "simulate"))]
+#[cfg(any(feature = "exact", feature = "simulate", feature = "ode"))]
 pub use ask::*;
 pub use check::{Applicability, Check, check};
+#[cfg(feature = "fit")]
+pub use fitting::*;
 pub use question::Question;
 pub use stochnet_core::*;
+#[cfg(feature = "fit")]
+pub use stochnet_fit as fit;
+#[cfg(feature = "ode")]
+pub use stochnet_fluid as fluid;
 #[cfg(feature = "exact")]
 pub use stochnet_gspn as exact;
 #[cfg(feature = "io")]

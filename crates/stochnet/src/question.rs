@@ -33,9 +33,10 @@ pub enum Question {
 }
 
 /// Every method, the preferred one first, with its feature and whether this build has it.
-pub(crate) const METHODS: [(Method, &str, bool); 2] = [
+pub(crate) const METHODS: [(Method, &str, bool); 3] = [
     (Method::Exact, "exact", cfg!(feature = "exact")),
     (Method::Simulate, "simulate", cfg!(feature = "simulate")),
+    (Method::Ode, "ode", cfg!(feature = "ode")),
 ];
 
 impl Question {
@@ -66,6 +67,13 @@ impl Question {
         if method == Method::Exact && self.has_two_engines() {
             obstacles.extend(exact_obstacles(net, self == Self::Transient));
         }
+        if matches!((self, method), (Self::States | Self::Race, Method::Exact)) {
+            obstacles.extend(net.token_obstacle());
+        }
+        #[cfg(feature = "ode")]
+        if method == Method::Ode && self.mismatch(method).is_none() {
+            obstacles.extend(stochnet_fluid::obstacles(net));
+        }
         obstacles
     }
 
@@ -84,12 +92,28 @@ impl Question {
         mismatch.into_iter().chain(missing).collect()
     }
 
+    /// Why `method` averages out the fast transitions of no net.
+    fn averaging_obstacle(self, method: Method) -> Option<String> {
+        let obstacle = match method {
+            Method::Exact => "--quasi-steady is for simulation and the large-population limit",
+            Method::Simulate if !cfg!(feature = "exact") => "this build lacks the feature `exact`",
+            _ => return None,
+        };
+        Some(obstacle.to_owned())
+    }
+
     /// Why `method` answers this for no net.
     fn mismatch(self, method: Method) -> Option<&'static str> {
         match (self, method) {
+            (Self::Passage, Method::Ode) => {
+                Some("the large-population limit has no chance in it, and so no passage time")
+            }
             (Self::Steady | Self::Transient | Self::Passage, _)
             | (Self::States | Self::Race, Method::Exact)
             | (Self::Simulate, Method::Simulate) => None,
+            (Self::States | Self::Race, Method::Ode) => {
+                Some("the large-population limit has no markings or firings")
+            }
             (Self::States, _) => Some("the reachability graph is explored, not sampled"),
             (Self::Race, _) => Some("the race is integrated, not sampled"),
             (Self::Simulate, _) => Some("trajectories are sampled, not solved for"),
@@ -101,16 +125,23 @@ impl Question {
     /// Unless it was asked for, the exact method gives way to simulation if the net's delays turn
     /// out to rule it out. The answer names the method that gave it.
     pub fn method(self, options: &Options) -> Result<Method> {
-        let mut methods = METHODS.iter().map(|&(method, ..)| method);
-        let best = methods.find(|&method| self.obstacles_for_any_net(method).is_empty());
+        let obstacles_of = |method| {
+            let mut obstacles = self.obstacles_for_any_net(method);
+            obstacles.extend(self.averaging_obstacle(method).filter(|_| options.quasi_steady));
+            obstacles
+        };
+        // The limit answers another question, so it is given only to those who ask for it.
+        let best =
+            [Method::Exact, Method::Simulate].into_iter().find(|&m| obstacles_of(m).is_empty());
         let method = options.method.or(best).unwrap_or_default();
-        let obstacles = self.obstacles_for_any_net(method);
+        let obstacles = obstacles_of(method);
         if obstacles.is_empty() {
             return Ok(method);
         }
         let error = Error::from(ErrorKind::NotApplicable { method, obstacles });
         Err(match best {
             Some(best) => error.with_help(format!("try --method {best}")),
+            None if options.quasi_steady => error.with_help("leave out --quasi-steady"),
             None => error,
         })
     }

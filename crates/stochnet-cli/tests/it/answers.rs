@@ -72,7 +72,7 @@ fn check_lists_laws_and_methods() {
     let folder = Folder::with(MACHINE);
     let text = folder.run("check m.toml", 0).0;
     assert!(text.contains("Up + Down = 1") && text.contains("enables mend"), "{text}");
-    let states = json!({"question": "states", "method": "exact", "applies": true, "obstacles": []});
+    let states = json!({"question": "states", "method": "exact", "quasi_steady": false, "applies": true, "obstacles": []});
     assert_eq!(folder.json("check m.toml")["methods"][0], states);
 }
 

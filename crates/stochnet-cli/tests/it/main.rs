@@ -4,11 +4,13 @@ mod answers;
 mod bad_input;
 mod delays;
 mod discrete;
+mod epidemics;
 mod exact;
 mod files;
 #[cfg(unix)]
 mod interruptions;
 mod trajectories;
+mod tutorial;
 
 use std::process::{Command, Output};
 

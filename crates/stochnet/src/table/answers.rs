@@ -255,6 +255,9 @@ pub(super) fn summary(how: &Provenance) -> String {
             ));
         }
     }
+    if how.method == crate::Method::Ode {
+        parts.push("the large-population limit, in which tokens are real numbers".to_owned());
+    }
     if let Some(simulation) = &how.simulation {
         parts.push(counted(simulation.runs, "run"));
         let time = |time| Cell::relative(time, SD_ERROR);

@@ -5,6 +5,8 @@
 mod answers;
 mod cell;
 mod csv;
+#[cfg(feature = "fit")]
+mod fit;
 mod race;
 mod structure;
 mod sweep;

@@ -22,11 +22,15 @@ impl Tabulate for Check {
             } else {
                 format!("no: {}", entry.obstacles.join("; "))
             };
-            [entry.question.name().into(), entry.method.name().into(), verdict.into()]
+            let option = if entry.quasi_steady { " --quasi-steady" } else { "" };
+            [
+                entry.question.name().into(),
+                format!("{}{option}", entry.method).into(),
+                verdict.into(),
+            ]
         });
         let noun = if net.class == Class::SemiMarkov { " net" } else { "" };
-        Report::new([
-            Table::new("size", ["name", "count"], sizes.map(|(name, n)| [name.into(), n.into()])),
+        let findings = [
             list("conservation laws", "invariant", &net.conservation_laws),
             list("places that may be unbounded", "place", &net.uncovered_places),
             list("transition invariants", "invariant", &net.transition_invariants),
@@ -37,9 +41,19 @@ impl Tabulate for Check {
             ),
             relations("relations in the initial marking", &net.initial_relations),
             relations("relations that some marking may have", &net.structural_relations),
-            Table::new("methods", ["question", "method", "applies"], methods),
-        ])
-        .with_summary(format!("The net is a well-formed {}{noun}.", net.class))
+        ];
+        let size =
+            Table::new("size", ["name", "count"], sizes.map(|(name, n)| [name.into(), n.into()]));
+        let methods = Table::new("methods", ["question", "method", "applies"], methods);
+        let findings = findings.into_iter().filter(|_| net.searched);
+        Report::new([size].into_iter().chain(findings).chain([methods]))
+            .with_summary(format!("The net is a well-formed {}{noun}.", net.class))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let note = "the net is too large for its invariants and relations to be searched for; \
+                    check it with smaller sets to see them";
+        Vec::from_iter((!self.structure.searched).then(|| note.to_owned()))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The front door, used as a library.
 
+#[cfg(feature = "fit")]
+mod fitting;
 mod questions;
 mod tables;
 

@@ -47,7 +47,7 @@ fn one_run_is_a_trajectory_but_no_estimate() {
         times.push(row.time);
         ControlFlow::Continue(())
     });
-    assert_eq!((seed, times), (Ok(5), vec![0.0, 1.0, 2.0]));
+    assert_eq!((seed.map(|runs| runs.seed), times), (Ok(5), vec![0.0, 1.0, 2.0]));
 }
 
 #[test]
