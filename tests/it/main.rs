@@ -2,5 +2,7 @@
 
 mod discrete_time;
 mod engines_agree;
+mod fluid_limit;
 mod layers;
 mod random_nets;
+mod slow_scale;

@@ -170,7 +170,11 @@ impl Weighted<'_> {
             let (mut sums, mut marking) = (start(), vec![0; markings.moves.layout.fields.len()]);
             for index in range.filter(|&index| self.probabilities[index] > 0.0) {
                 markings.moves.layout.unpack(markings.tangible.get(index), &mut marking);
-                add(&mut sums, &marking[..self.net.initial_marking().len()], self.probabilities[index])?;
+                add(
+                    &mut sums,
+                    &marking[..self.net.initial_marking().len()],
+                    self.probabilities[index],
+                )?;
             }
             Ok(sums)
         };

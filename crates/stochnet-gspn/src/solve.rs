@@ -42,7 +42,13 @@ impl StateSpace<'_> {
             })?;
         // What is left of the spread of a fixed time is rounding.
         let sd = if sd <= sd_error { 0.0 } else { sd };
-        Ok(Arrival { probability, mean, sd: Some((sd, sd_error)), ends, solution: self.solution(&accuracy) })
+        Ok(Arrival {
+            probability,
+            mean,
+            sd: Some((sd, sd_error)),
+            ends,
+            solution: self.solution(&accuracy),
+        })
     }
 
     /// Shows `visit` the probabilities at each of the ascending `times`, or their integrals.

@@ -199,10 +199,14 @@ impl<'n> Step<'n> {
                     .filter(|arc| (arc.change() > 0) == gives)
                 {
                     let change = arc.change().saturating_mul(count as i64);
-                    let family = Some(self.net.group_of(arc.place)).filter(|group| group.is_family());
+                    let family =
+                        Some(self.net.group_of(arc.place)).filter(|group| group.is_family());
                     for index in [arc.place].into_iter().chain(family.map(|group| group.total())) {
-                        let tokens = marking[index].checked_add_signed(change).filter(|&tokens| tokens <= MAX_TOKENS);
-                        marking[index] = tokens.ok_or_else(|| self.net.transition(transition).overflow(index))?;
+                        let tokens = marking[index]
+                            .checked_add_signed(change)
+                            .filter(|&tokens| tokens <= MAX_TOKENS);
+                        marking[index] = tokens
+                            .ok_or_else(|| self.net.transition(transition).overflow(index))?;
                     }
                 }
             }

@@ -31,8 +31,8 @@ use stochnet_core::answer::{Passage, Steady, Transient};
 use stochnet_core::structure::require_continuous_time;
 use stochnet_core::{Net, Options, Result, Target};
 
-pub use race::{Start, race};
 pub use net_estimator::NetEstimator;
+pub use race::{Start, race};
 pub use semi_markov::SemiMarkov;
 pub use trajectories::{Row, Trajectories};
 

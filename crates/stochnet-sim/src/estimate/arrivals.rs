@@ -13,10 +13,11 @@ pub(super) const TIME: usize = 1;
 pub(super) const UNFINISHED: usize = 2;
 pub(super) const CDF: usize = 3;
 
-/// The histograms, both over [`rank`]s: the events of a finished run, and the time that a run
-/// stopped by [`Stop::Events`] had covered.
+/// The histograms, all over [`rank`]s: the events of a finished run, the time that a run
+/// stopped by [`Stop::Events`] had covered, and the time of an arrival.
 pub(super) const LENGTHS: usize = 0;
 pub(super) const COVERED: usize = 1;
+pub(super) const ARRIVALS: usize = 2;
 
 /// The sign, the exponent and three bits of the mantissa are kept.
 const DROPPED_BITS: u32 = 49;
@@ -81,6 +82,7 @@ impl ArrivalPlan {
                     if stopped { (COVERED, running.now) } else { (LENGTHS, running.events as f64) };
                 sample.bins.push(((histogram, rank(x)), 1.0));
             }
+            sample.bins.extend(arrived.then(|| ((ARRIVALS, rank(arrival)), 1.0)));
             sample.firings = running.firings;
             Ok(())
         });

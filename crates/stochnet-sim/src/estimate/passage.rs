@@ -11,11 +11,12 @@ use stochnet_core::values::Times;
 use stochnet_core::{Error, Result};
 
 use super::arrivals::{
-    ARRIVED, ArrivalPlan, CDF, COVERED, LENGTHS, Stop, TIME, UNFINISHED, least_of_rank,
+    ARRIVALS, ARRIVED, ArrivalPlan, CDF, COVERED, LENGTHS, Stop, TIME, UNFINISHED, least_of_rank,
 };
 use super::intervals::Intervals;
 use super::plan::Plan;
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
+use super::tails::dominated;
 
 const PILOT_RUNS: u64 = 64;
 /// The events that a pilot run may take, unless the model is large.
@@ -49,7 +50,8 @@ impl Study<'_> {
             })?;
             match outcome {
                 ControlFlow::Break(covered) => stop = Stop::Time(covered),
-                ControlFlow::Continue((mut answer, provenance)) => {
+                ControlFlow::Continue((mut answer, mut provenance)) => {
+                    provenance.notes.append(&mut answer.provenance.notes);
                     answer.provenance = provenance;
                     self.annotate(&mut answer);
                     return Ok(answer);
@@ -88,6 +90,8 @@ impl Study<'_> {
         }
         if answer.time.mean.is_nan() {
             notes.push("no run arrived, so the time is undefined".to_owned());
+        } else {
+            notes.extend(self.catalogue.heavy_delays.clone());
         }
     }
 }
@@ -102,6 +106,8 @@ fn read(
     answer.probability = intervals.proportion(ARRIVED);
     answer.probability.sd = None;
     answer.time = intervals.mean(TIME);
+    let longest = intervals.moments.values_in(ARRIVALS).last().map_or(0.0, least_of_rank);
+    answer.provenance.notes.extend(dominated(&intervals.moments.columns[TIME], longest));
     accuracy.require("probability", &answer.probability);
     if answer.time.mean != 0.0 {
         accuracy.require("time", &answer.time);

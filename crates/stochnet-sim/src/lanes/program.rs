@@ -68,7 +68,7 @@ impl LaneProgram {
         let suits = program.sampler == Sampler::Direct
             && (1..=LINEAR).contains(&net.transition_count())
             && !net.needs_tokens()
- && net.transitions().all(|t| t.timing().is_exponential())
+            && net.transitions().all(|t| t.timing().is_exponential())
             && net.initial_marking().iter().all(|&count| count < LARGEST_COUNT);
         let forms: Vec<FixedForm> =
             net.transitions().map(|t| t.fixed_form().filter(|_| suits)).collect::<Option<_>>()?;
@@ -184,10 +184,12 @@ fn binomial(tokens: &Formula, k: u64) -> Option<Formula> {
 }
 
 fn pack_changes(net: &Net) -> Option<Vec<Word>> {
- let forms: Vec<_> = net.transitions().map(|t| t.changes()).collect::<Option<_>>()?;
+    let forms: Vec<_> = net.transitions().map(|t| t.changes()).collect::<Option<_>>()?;
     let mut words: Vec<Word> = Vec::new();
     for place in 0..net.initial_marking().len().min(MAX_REGISTERS) {
-        let change = |changes: &Vec<(usize, i64)>| changes.iter().find(|change| change.0 == place).map_or(0, |change| change.1);
+        let change = |changes: &Vec<(usize, i64)>| {
+            changes.iter().find(|change| change.0 == place).map_or(0, |change| change.1)
+        };
         let least = forms.iter().map(change).fold(0, i64::min);
         let range = forms.iter().map(change).fold(0, i64::max).abs_diff(least);
         if range > LARGEST_CHANGE {

@@ -62,7 +62,8 @@ impl Start {
         let marking = self.marking.as_deref().unwrap_or(net.initial_marking());
         if marking.len() != net.initial_marking().len() {
             let (counts, places) = (marking.len(), net.initial_marking().len());
-            let message = format!("the marking has {counts} counts, but one of this net has {places}");
+            let message =
+                format!("the marking has {counts} counts, but one of this net has {places}");
             return Err(Error::invalid(message));
         }
         Ok(marking)

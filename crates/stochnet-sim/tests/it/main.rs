@@ -2,9 +2,9 @@
 
 mod attributes;
 mod clocks;
-mod families;
 mod coverage;
 mod estimates;
+mod families;
 mod gauntlet;
 mod kernels;
 mod long_run;

@@ -46,7 +46,11 @@ impl Servers {
             let parameters: Vec<f64> = transition.delay_parameters(marking).collect();
             if clock.drawn.as_ref().is_none_or(|(_, old)| *old != parameters) {
                 let law = transition.delay_in(marking).unwrap();
-                let delay = if clock.age > 0.0 { law.sample_after(clock.age, stream) } else { law.sample(stream) };
+                let delay = if clock.age > 0.0 {
+                    law.sample_after(clock.age, stream)
+                } else {
+                    law.sample(stream)
+                };
                 clock.drawn = Some((delay, parameters));
             }
         }
@@ -54,15 +58,21 @@ impl Servers {
 
     /// The least time left, and whose it is.
     fn first(&self) -> Option<(f64, usize)> {
-        let left = self.running.iter().map(|clock| (clock.drawn.as_ref().unwrap().0 - clock.age).max(0.0));
+        let left =
+            self.running.iter().map(|clock| (clock.drawn.as_ref().unwrap().0 - clock.age).max(0.0));
         left.zip(0..).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }
 
-fn pick<'n>(mut due: Vec<TransitionRef<'n>>, marking: &[u64], stream: &mut Stream) -> TransitionRef<'n> {
+fn pick<'n>(
+    mut due: Vec<TransitionRef<'n>>,
+    marking: &[u64],
+    stream: &mut Stream,
+) -> TransitionRef<'n> {
     let highest = due.iter().map(|t| t.priority()).max().unwrap();
     due.retain(|t| t.priority() == highest);
-    let mut target = stream.random::<f64>() * due.iter().map(|t| t.weight(marking).unwrap()).sum::<f64>();
+    let mut target =
+        stream.random::<f64>() * due.iter().map(|t| t.weight(marking).unwrap()).sum::<f64>();
     *due.iter()
         .find(|t| {
             target -= t.weight(marking).unwrap();
@@ -92,7 +102,11 @@ pub(crate) fn run(net: &Net, until: f64, stream: &mut Stream) -> Option<Vec<(f64
             if now > until {
                 return Some(firings);
             }
-            due = waits.into_iter().filter(|&(left, _)| left <= wait + SAME_INSTANT).map(|(_, t)| t).collect();
+            due = waits
+                .into_iter()
+                .filter(|&(left, _)| left <= wait + SAME_INSTANT)
+                .map(|(_, t)| t)
+                .collect();
             servers.iter_mut().flat_map(|s| &mut s.running).for_each(|clock| clock.age += wait);
         }
         let winner = pick(due, &marking, stream);

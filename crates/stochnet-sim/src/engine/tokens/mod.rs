@@ -218,7 +218,8 @@ impl<'n> Tokens<'n> {
             }
             for _ in 0..from.or(to).map_or(0, |_| count) {
                 let token = from.and_then(|place| {
-                    own.take_if(|own| self.bags.tokens[*own].place == place).or_else(|| self.untaken(transition, place, cursor, stream))
+                    own.take_if(|own| self.bags.tokens[*own].place == place)
+                        .or_else(|| self.untaken(transition, place, cursor, stream))
                 });
                 token.into_iter().for_each(|token| self.bags.tokens[token].taken = true);
                 cursor = token.filter(|_| !self.moves.is_empty());
