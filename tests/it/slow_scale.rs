@@ -3,7 +3,7 @@
 use stochnet::answer::{Quantity, Steady, Transient};
 use stochnet::exact::{self, SlowScale};
 use stochnet::process::{Process, Stream};
-use stochnet::{Delay, ErrorKind, Method, Model, Net, Options, Place, Result, Set, Transition};
+use stochnet::{Delay, ErrorKind, Method, Model, Options, Place, Result, Set, Transition};
 
 fn options(runs: u64) -> Options {
     Options::new().method(Method::Simulate).runs(runs).seed(7).quasi_steady(true)
@@ -132,7 +132,7 @@ fn one_enzyme_turns_over_at_the_michaelis_menten_rate() {
     let mut model = enzyme();
     model.set("E", 1).unwrap();
     let net = model.build().unwrap();
-    let passage = |target: &str| stochnet::passage(&net, &target.into(), &[], &options(4000));
+    let passage = |target: &str| stochnet::passage(&net, target, &[], &options(4000));
     // With n substrates left the rate is n / (10 + n).
     let truth = (1..=20).map(|n| 1.0 + 10.0 / f64::from(n)).sum();
     for target in ["P == 20", "dead"] {

@@ -47,6 +47,7 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
         source: model.source.clone(),
     };
     add_sets_and_attributes(&mut net, model)?;
+    limit_families(&net, model)?;
     model.places.iter().try_for_each(|declared| place::add(&mut net, declared))?;
     net.place_count = net.initial.len();
     place::add_totals(&mut net)?;
@@ -80,6 +81,26 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
     crate::discrete::validate(&net, &model.transitions)?;
     net.rewards = Rewards::compile(&net, &model.measures)?;
     Ok(net)
+}
+
+/// Refuses families that are too large before any of them is unfolded.
+fn limit_families(net: &Net, model: &Model) -> Result<()> {
+    let places = model.places.iter().map(|place| (Section::Place, &place.name, &place.over));
+    let transitions = model.transitions.iter().map(|t| (Section::Transition, &t.name, &t.over));
+    let mut rows = 0.0;
+    for (section, name, over) in places.chain(transitions).filter(|declared| declared.2.is_some()) {
+        let locate = |error: Error| net.locate(error, Location::new(section, name).key("for"));
+        rows += sets::Loop::new(over.as_deref(), &net.names).map_err(locate)?.size();
+        if rows > MAX_MEMBERS as f64 {
+            return Err(locate(
+                ErrorKind::Limit(format!(
+                    "the families range over {rows} rows, and the limit is {MAX_MEMBERS}"
+                ))
+                .into(),
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn add_sets_and_attributes(net: &mut Net, model: &Model) -> Result<()> {

@@ -63,6 +63,15 @@ pub(super) fn add(net: &mut Net, place: &Place) -> Result<()> {
                 compile(value, "tokens")?;
         }
     }
+    let kept = names
+        .place_groups
+        .iter()
+        .filter(|_| place.over.is_some())
+        .map(|group| group.tokens.len())
+        .sum();
+    rounds
+        .require_room(kept, indices.len() + attributes.len())
+        .map_err(|e| net.locate(e, location.clone()))?;
     let (mut initial, mut capacities, mut key) = (Vec::new(), Vec::new(), Vec::new());
     let unfolded = rounds.for_each(|values| {
         fill_key(&indices, values, &mut key);

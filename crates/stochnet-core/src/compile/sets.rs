@@ -12,8 +12,11 @@ use crate::set::{label_of, label_value};
 use crate::syntax::{Reference, parse_loop};
 use crate::{Closure, Error, ErrorKind, Result, Rows, Set, Table};
 
-/// The most rows that the loop of one family may go through.
+/// The most rows that the families of a net may range over, all together.
 pub const MAX_MEMBERS: usize = 100_000_000;
+
+/// The most arcs, indices and values that their members may have.
+const MAX_ENTRIES: f64 = 1e9;
 
 pub(crate) struct Members {
     name: String,
@@ -227,16 +230,26 @@ impl Loop {
             rounds.width += set.width().max(variables.len());
             rounds.clauses.push(Clause { set, distinct, variables, offset });
         }
-        let size: f64 = rounds.clauses.iter().map(|clause| clause.len() as f64).product();
-        if size > MAX_MEMBERS as f64 {
-            return Err(ErrorKind::Limit(format!(
-                "the family ranges over {size} rows, and the limit is {MAX_MEMBERS}"
-            ))
-            .into());
-        }
+
         rounds.condition =
             condition.map(|node| Bound::new(names, &rounds).node(&node, text)).transpose()?;
         Ok(rounds)
+    }
+
+    /// The rows that it goes through, before its condition.
+    pub(super) fn size(&self) -> f64 {
+        self.clauses.iter().map(|clause| clause.len() as f64).product()
+    }
+
+    /// Fails if keeping `each` numbers for every row, beside the `kept` so far, is over the limit.
+    pub(super) fn require_room(&self, kept: usize, each: usize) -> Result<()> {
+        match kept as f64 + self.size() * each as f64 {
+            total if total <= MAX_ENTRIES => Ok(()),
+            total => Err(ErrorKind::Limit(format!(
+                "the families have {total} arcs and values, and the limit is {MAX_ENTRIES}"
+            ))
+            .into()),
+        }
     }
 
     pub(super) fn warnings(&self) -> impl Iterator<Item = &String> {

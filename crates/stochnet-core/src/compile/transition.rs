@@ -31,6 +31,10 @@ pub(super) fn add(net: &mut Net, declared: &Transition, marks: &[Mark<'_>]) -> R
         compiler.rule(marks, position).map(|rule| (rule, compiler))
     };
     let (rule, compiler) = compile(&[])?;
+    let each = compiler.slots.len() + compiler.constants.len() + indices.len();
+    rounds
+        .require_room(slots.len() + constants.len(), each)
+        .map_err(|e| net.locate(e, location.clone()))?;
     let indexed = compiler.slots.iter().any(|slot| matches!(slot, Slot::Indexed(..)));
     let (mut rules, mut variants, mut key) = (vec![rule], HashMap::new(), Vec::new());
     let unfolded = rounds.for_each(|values| {
