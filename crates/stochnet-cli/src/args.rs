@@ -118,6 +118,14 @@ pub(crate) enum Command {
         #[arg(value_name = "DATA.csv")]
         data: PathBuf,
     },
+    /// Write a model in another format, or as a drawing
+    Convert {
+        #[command(flatten)]
+        input: ModelFile,
+        /// The file to write: .toml, .json, .pnml, .pnpro, .prism or .sm, .dot or .gv
+        #[arg(value_name = "OUT")]
+        out: PathBuf,
+    },
     /// List the bundled models, or print one
     Examples {
         /// The model to print
@@ -125,10 +133,9 @@ pub(crate) enum Command {
     },
 }
 
-/// What every question takes.
+/// Which model to read.
 #[derive(Args)]
-#[command(allow_negative_numbers = true)]
-pub(crate) struct Common {
+pub(crate) struct ModelFile {
     /// A .toml, .json or GreatSPN .PNPRO file, or example:NAME
     pub model: PathBuf,
 
@@ -138,6 +145,14 @@ pub(crate) struct Common {
     /// Give a parameter another value; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, help_heading = "Model")]
     pub set: Vec<(String, String)>,
+}
+
+/// What every question takes.
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Common {
+    #[command(flatten)]
+    pub input: ModelFile,
     /// Repeat the question over values such as 1,2,5 or 1:10:0.5; several sweeps make a grid
     #[arg(long, value_name = "NAME=VALUES", value_parser = assignment, help_heading = "Model")]
     pub sweep: Vec<(String, String)>,

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde::Serialize;
 use stochnet::table::{Report, Table, Tabulate};
 use stochnet::values::parse_values;
-use stochnet::{Net, Options, Question, Start};
+use stochnet::{Error, Net, Options, Question, Start};
 use stochnet_models::Example;
 
 use crate::args::{Cli, Command, Common, Format};
@@ -13,14 +13,14 @@ use crate::failure::Outcome;
 use crate::matrices::Matrices;
 use crate::output::{self, Destinations, Sink};
 use crate::request::Request;
-use crate::{console, trajectories};
+use crate::{console, convert, trajectories};
 
 pub(crate) fn run(cli: &Cli) -> Outcome {
     let mut destinations = Destinations::default();
     let mut out = destinations.open(cli.output.as_deref())?;
     let mut request = |question, common| {
         let common: &Common = common;
-        destinations.protect(&common.model)?;
+        destinations.protect(&common.input.model)?;
         Request::new(question, common)
     };
     let format = cli.format;
@@ -89,6 +89,13 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
         Command::Fit { data } => {
             destinations.protect(data)?;
             print(&stochnet::fit(data)?, format, &mut out)?;
+        }
+        Command::Convert { input, out: path } => {
+            if cli.output.is_some() || format != Format::Table {
+                let error = Error::invalid("`convert` takes neither --output nor --format");
+                return Err(error.with_help("the name of OUT gives both").into());
+            }
+            files.push(convert::run(input, path, &mut destinations)?);
         }
         Command::Examples { name: None } => {
             let examples = stochnet_models::all().iter().map(|example| Entry::new(example, None));

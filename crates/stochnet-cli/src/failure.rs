@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::console::{self, printable};
 
-pub(crate) type Outcome = Result<(), Failure>;
+pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 pub(crate) enum Failure {
     /// The library gave no answer.

@@ -11,6 +11,7 @@
 mod args;
 mod commands;
 mod console;
+mod convert;
 mod failure;
 mod matrices;
 mod output;

@@ -3,7 +3,7 @@
 use stochnet::values::parse_values;
 use stochnet::{Error, Grid, Method, Model, Net, Options, Question, Result};
 
-use crate::args::Common;
+use crate::args::{Common, ModelFile};
 use crate::{console, progress};
 
 /// A question's arguments, read and resolved.
@@ -78,7 +78,8 @@ impl<'a> Request<'a> {
     }
 }
 
-fn model(args: &Common) -> Result<Model> {
+/// The model, with the values of `--set`.
+pub(crate) fn read(args: &ModelFile) -> Result<Model> {
     let mut model = match args.model.to_str().and_then(|path| path.strip_prefix("example:")) {
         Some(name) => {
             if args.net.is_some() {
@@ -94,6 +95,11 @@ fn model(args: &Common) -> Result<Model> {
     for (name, value) in &args.set {
         model.set(name, value.as_str())?;
     }
+    Ok(model)
+}
+
+fn model(args: &Common) -> Result<Model> {
+    let mut model = read(&args.input)?;
     for (name, value) in &args.measure {
         model.set_measure(name, value.as_str());
     }
@@ -102,7 +108,7 @@ fn model(args: &Common) -> Result<Model> {
 
 fn grid(args: &Common) -> Result<Grid> {
     args.sweep.iter().try_fold(Grid::new(), |grid, (name, values)| {
-        if args.set.iter().any(|(set, _)| set == name) {
+        if args.input.set.iter().any(|(set, _)| set == name) {
             return Err(Error::invalid(format!("`{name}` is given both by --set and by --sweep"))
                 .with_help("leave one of them out"));
         }

@@ -1,4 +1,4 @@
-//! Parses XML, and gives its elements and attributes errors that point at them.
+//! Parses XML, and gives its elements and attributes errors that point at them. Escapes text for it.
 
 use roxmltree::{Document, Node, ParsingOptions};
 use stochnet_core::{Error, ErrorKind, Result};
@@ -7,6 +7,7 @@ use crate::file::{File, Span};
 
 /// Parses the file. Nothing outside it is read, and no entity of its own is expanded.
 pub(crate) fn parse(file: File<'_>) -> Result<Document<'_>> {
+    crate::nesting::check(file)?;
     let entity = file.text.find("<!ENTITY");
     let options = ParsingOptions { allow_dtd: entity.is_none(), ..ParsingOptions::default() };
     Document::parse_with_options(file.text, options).map_err(|error| match (&error, entity) {
@@ -28,6 +29,30 @@ pub(crate) fn parse(file: File<'_>) -> Result<Document<'_>> {
             file.syntax(&span, format!("invalid XML: {message}"))
         }
     })
+}
+
+/// `text` as it may stand in an element or between the quotes of an attribute.
+pub(crate) fn escape(text: &str) -> Result<String> {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&apos;"),
+            // A parser would turn these into spaces or plain line ends.
+            '\t' | '\n' | '\r' | '\u{85}' | '\u{2028}' => escaped += &format!("&#{};", c as u32),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => {
+                let message =
+                    format!("XML cannot hold the character U+{:04X} in {text:?}", c as u32);
+                return Err(Error::from(ErrorKind::Unsupported(message))
+                    .with_help("remove it, or write TOML or JSON"));
+            }
+            _ => escaped.push(c),
+        }
+    }
+    Ok(escaped)
 }
 
 fn unsupported(file: File, span: &Span, feature: impl AsRef<str>) -> Error {
@@ -64,10 +89,35 @@ impl<'a> Element<'a> {
         self.children().filter(move |child| child.tag() == tag)
     }
 
+    /// The pieces of text between its children that are not blank, trimmed.
+    pub(crate) fn text_parts(self) -> impl Iterator<Item = &'a str> {
+        let texts = self.node.children().filter(Node::is_text).filter_map(|node| node.text());
+        texts.map(str::trim).filter(|text| !text.is_empty())
+    }
+
+    /// The namespaces in which its attribute `name` has one of `values`.
+    pub(crate) fn namespaces_with(
+        self,
+        name: &str,
+        values: &[&str],
+    ) -> impl Iterator<Item = &'a str> {
+        let named = self.node.attributes().filter(move |attribute| attribute.name() == name);
+        named.filter(|a| values.contains(&a.value().trim())).filter_map(|a| a.namespace())
+    }
+
+    /// Its first text that is not blank, trimmed, in the form of an attribute.
+    pub(crate) fn content(self) -> Option<Attribute<'a>> {
+        let mut texts = self.node.children().filter(Node::is_text);
+        texts.find_map(|node| self.value(node.text()?, node.range()))
+    }
+
     /// An attribute without the space around it. A blank one counts as absent.
     pub(crate) fn attribute(self, name: &str) -> Option<Attribute<'a>> {
         let attribute = self.node.attribute_node(name)?;
-        let (whole, mut span) = (attribute.value(), attribute.range_value());
+        self.value(attribute.value(), attribute.range_value())
+    }
+
+    fn value(self, whole: &'a str, mut span: Span) -> Option<Attribute<'a>> {
         let value = whole.trim();
         let verbatim = self.file.text.get(span.clone()) == Some(whole);
         if verbatim {

@@ -59,7 +59,7 @@ fn node<'a>(file: File, raw: &'a RawValue, depth: usize) -> Result<Node<'a>> {
         }
         Some('"') => Value::Text(open::<String>(file, raw)?.into()),
         Some('t' | 'f') => Value::Boolean(text == "true"),
-        Some('n') => Value::Other("`null`"),
+        Some('n') => Value::Null,
         _ if text.contains(['.', 'e', 'E']) => Value::float(file, &span, text)?,
         _ => Value::integer(file, &span, text, 10)?,
     };

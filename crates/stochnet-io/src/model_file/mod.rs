@@ -1,6 +1,9 @@
 //! The model file. TOML and JSON are parsed into one tree, which one schema turns into a model.
+//! Writing goes the other way, through one document that is printed as either.
 
+mod document;
 mod json;
+mod print;
 mod schema;
 mod slips;
 mod toml;
@@ -10,6 +13,7 @@ use std::path::Path;
 
 use stochnet_core::{Model, Result};
 
+pub(crate) use self::print::number;
 use crate::file::File;
 
 pub(crate) fn read_toml(file: File, folder: &Path) -> Result<Model> {
@@ -18,4 +22,12 @@ pub(crate) fn read_toml(file: File, folder: &Path) -> Result<Model> {
 
 pub(crate) fn read_json(file: File, folder: &Path) -> Result<Model> {
     schema::model(file, &json::parse(file)?, folder)
+}
+
+pub(crate) fn to_toml(model: &Model) -> Result<String> {
+    Ok(print::toml(&document::of(model)?))
+}
+
+pub(crate) fn to_json(model: &Model) -> Result<String> {
+    Ok(print::json(&document::of(model)?))
 }

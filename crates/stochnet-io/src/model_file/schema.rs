@@ -59,6 +59,8 @@ pub(super) fn model(file: File, root: &Node, folder: &Path) -> Result<Model> {
     let mut model = Model::default();
     for entry in entries {
         match &*entry.key {
+            // Editors find the JSON Schema by it.
+            "$schema" => drop(walker.string(entry, r#""$schema": "model.schema.json""#)?),
             "name" => model.name = Some(walker.string(entry, "name = \"Two machines\"")?),
             "description" => {
                 model.description = Some(walker.string(entry, "description = \"A repair shop\"")?);

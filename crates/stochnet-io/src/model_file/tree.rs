@@ -20,6 +20,8 @@ pub(super) enum Value<'a> {
     Boolean(bool),
     List(Vec<Node<'a>>),
     Table(Vec<Entry<'a>>),
+    /// JSON's `null`.
+    Null,
     /// What no key accepts, by its description.
     Other(&'static str),
 }
@@ -39,6 +41,7 @@ impl Value<'_> {
             Self::Boolean(false) => "`false`",
             Self::List(_) => "a list",
             Self::Table(_) => "a table",
+            Self::Null => "`null`",
             Self::Other(description) => description,
         }
     }

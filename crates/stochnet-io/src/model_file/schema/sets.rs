@@ -11,7 +11,7 @@ use super::Walker;
 use crate::csv::Csv;
 use crate::model_file::tree::{Entry, Node, Value};
 
-const KEYS: &[&str] = &["range", "rows", "csv", "undirected"];
+const KEYS: &[&str] = &["range", "rows", "columns", "csv", "undirected"];
 const FORMS: &str = "{ range = 1000 }, { rows = [[0, 1], [1, 2]] } or { csv = \"contacts.csv\" }";
 
 impl Walker<'_> {
@@ -20,8 +20,10 @@ impl Walker<'_> {
         let name = &*declared.key;
         let mut undirected = false;
         let mut members: Option<&Entry> = None;
+        let mut columns = None;
         for entry in self.table(declared, FORMS)? {
             match &*entry.key {
+                "columns" => columns = Some(entry),
                 "undirected" => undirected = self.flag(entry)?,
                 "range" | "rows" | "csv" => {
                     if let Some(first) = members.replace(entry) {
@@ -40,21 +42,41 @@ impl Walker<'_> {
             let error = self.file.invalid(&declared.key_span, message);
             return Err(error.with_help(format!("write {FORMS}")));
         };
+        if let Some(columns) = columns.filter(|_| entry.key != "rows") {
+            let error = self.file.invalid(&columns.key_span, "`columns` goes only with `rows`");
+            return Err(
+                error.with_help("remove it; a CSV file names its columns in its first line")
+            );
+        }
         let at = location.key(&*entry.key);
         let mut set = match &*entry.key {
             "range" => Set::range(name, self.expression(entry, at)?),
-            "rows" => Set::table(name, Arc::new(self.rows(entry)?)),
+            "rows" => Set::table(name, Arc::new(self.rows(entry, columns)?)),
             _ => self.set_from_file(entry, at)?,
         };
         set.undirected = undirected;
         Ok(set)
     }
 
-    fn rows(&self, entry: &Entry) -> Result<Table> {
+    fn columns(&self, entry: &Entry) -> Result<Vec<String>> {
+        let wrong = |span| {
+            let error = self.file.invalid(span, "`columns` must be a list of different names");
+            error.with_help("write columns = [\"id\", \"age\"]")
+        };
+        let Value::List(nodes) = &entry.node.value else { return Err(wrong(&entry.node.span)) };
+        let mut seen = HashSet::new();
+        let names = nodes.iter().map(|node| match &node.value {
+            Value::Text(name) if seen.insert(name) => Ok(name.to_string()),
+            _ => Err(wrong(&node.span)),
+        });
+        names.collect()
+    }
+
+    fn rows(&self, entry: &Entry, columns: Option<&Entry>) -> Result<Table> {
         let Value::List(rows) = &entry.node.value else {
             return Err(self.wrong_type(entry, "a list", "rows = [[0, 1], [1, 2]]"));
         };
-        let mut table = Table::new(Vec::new());
+        let mut table = Table::new(columns.map_or(Ok(Vec::new()), |c| self.columns(c))?);
         table.source = Some(self.file.name.to_owned());
         let (mut line, mut counted) = (1, 0);
         for row in rows {
@@ -75,6 +97,7 @@ impl Walker<'_> {
         match &node.value {
             Value::Number(x) => Ok(Cell::Number(*x)),
             Value::Text(text) => Ok(Cell::Text(text)),
+            Value::Null => Ok(Cell::Number(f64::NAN)),
             other => {
                 let message =
                     format!("a row holds numbers and strings, not {}", other.description());
