@@ -20,7 +20,10 @@ pub(super) struct Arc<'a> {
 }
 
 /// The arcs of each transition, in written order.
-pub(super) fn by_transition<'a>(page: Element<'a>, symbols: &Symbols) -> Result<Vec<Vec<Arc<'a>>>> {
+pub(super) fn by_transition<'a>(
+    page: Element<'a>,
+    symbols: &Symbols<'a>,
+) -> Result<Vec<Vec<Arc<'a>>>> {
     let mut arcs = vec![Vec::new(); symbols.transitions.items.len()];
     for edge in page.children_named("edges").flat_map(Element::children) {
         if edge.tag() != "arc" {
@@ -32,7 +35,7 @@ pub(super) fn by_transition<'a>(page: Element<'a>, symbols: &Symbols) -> Result<
     Ok(arcs)
 }
 
-fn read<'a>(edge: Element<'a>, symbols: &Symbols) -> Result<(usize, Arc<'a>)> {
+fn read<'a>(edge: Element<'a>, symbols: &Symbols<'a>) -> Result<(usize, Arc<'a>)> {
     let kind = match edge.attribute("kind").or_else(|| edge.attribute("type")) {
         None => None,
         Some(kind) => Some(match kind.value.to_ascii_uppercase().as_str() {
@@ -44,8 +47,7 @@ fn read<'a>(edge: Element<'a>, symbols: &Symbols) -> Result<(usize, Arc<'a>)> {
     };
     let (tail, head) = (edge.required("tail")?, edge.required("head")?);
     let ends = |place: &Attribute<'a>, transition: &Attribute| {
-        symbols.places.index(place.value)?;
-        Some((place.value, symbols.transitions.index(transition.value)?))
+        Some((symbols.place(place.value)?, symbols.transitions.index(transition.value)?))
     };
     // The kind gives the direction only where a place and a transition share a name.
     let (role, (place, transition)) = match (ends(&tail, &head), ends(&head, &tail), kind) {

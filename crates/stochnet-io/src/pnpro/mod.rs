@@ -1,17 +1,26 @@
-//! Reads a net of a GreatSPN project (PNPRO): uncoloured, with EXP and IMM transitions.
+//! Reads and writes the uncoloured nets of GreatSPN projects (PNPRO), with their measures.
 
 mod arcs;
+mod density;
+mod measures;
 mod net;
 mod parser;
 mod symbols;
 mod translate;
+mod write;
 
 use stochnet_core::{Error, ErrorKind, Model, Result, list_names, nearest};
+
+pub(crate) use write::write;
 
 use crate::xml::Element;
 
 pub(crate) fn read(project: Element, wanted: Option<&str>) -> Result<Model> {
-    net::read(choose(project, wanted)?)
+    let page = choose(project, wanted)?;
+    let about = |measures: &Element| {
+        measures.attribute("gspn-name").is_some_and(|net| net.value == name_of(page))
+    };
+    net::read(page, &project.children_named("measures").filter(about).collect::<Vec<_>>())
 }
 
 fn name_of(page: Element<'_>) -> &str {

@@ -1,17 +1,20 @@
 //! Turns one `<gspn>` page into a model.
 
+use std::collections::HashMap;
+
 use stochnet_core::source::{Location, Section, Source};
 use stochnet_core::syntax::quote;
 use stochnet_core::{
-    Expr, Model, Parameter, Place, Result, Servers, Timing, Transition, list_names,
+    Expr, Measure, Model, Parameter, Place, Result, Servers, Timing, Transition, list_names,
 };
 
 use super::arcs::{self, Arc, Role};
-use super::symbols::{Constant, Symbols};
+use super::symbols::{Constant, FORMULA, FORMULA_VALUE, Symbols, model_name};
 use super::translate::{Due, Translation, translate};
+use super::{density, measures};
 use crate::xml::{Attribute, Element};
 
-pub(super) fn read(page: Element) -> Result<Model> {
+pub(super) fn read<'a>(page: Element<'a>, measure_pages: &[Element<'a>]) -> Result<Model> {
     let mut model = Model::default();
     model.name = page.attribute("name").map(|name| name.value.to_owned());
     let symbols = Symbols::collect(page, &mut model.warnings)?;
@@ -24,14 +27,30 @@ pub(super) fn read(page: Element) -> Result<Model> {
         source: page.file.source(),
         used: Vec::new(),
         servers_dropped: Vec::new(),
+        masses: Vec::new(),
     };
-    for &(name, node) in &symbols.places.items {
-        model.places.push(importer.place(name, node)?);
+    for place in &symbols.places.items {
+        model.places.push(importer.place(model_name(place), place.1)?);
     }
-    for (&(name, node), arcs) in symbols.transitions.items.iter().zip(&arcs) {
-        model.transitions.push(importer.transition(name, node, arcs)?);
+    for (transition, arcs) in symbols.transitions.items.iter().zip(&arcs) {
+        model.transitions.push(importer.transition(model_name(transition), transition.1, arcs)?);
     }
-    model.parameters = importer.parameters()?;
+    let bindings = measures::bindings(measure_pages, &symbols, &mut model.warnings);
+    let parameters = importer.parameters(&bindings, &mut model.warnings)?;
+    for formula in measures::formulas(measure_pages, &symbols, &mut model.warnings) {
+        let measures::Formula { name, written, translation } = formula;
+        if translation.constants.iter().any(|&index| parameters[index].is_none()) {
+            let text = written.value;
+            model
+                .warnings
+                .push(format!("`{text}` is left out: it needs a template that has no value"));
+            continue;
+        }
+        importer.source.record(Location::new(Section::Measure, &name), written.span, false);
+        model.measures.push(Measure::new(name, translation.expr));
+    }
+    model.parameters = parameters.into_iter().flatten().collect();
+    density::check_masses(&importer.masses, &model.parameters)?;
     if !importer.servers_dropped.is_empty() {
         model.warnings.push(format!(
             "`nservers` is ignored for {}: as in GreatSPN's solvers, a rate that is more than one number or name is the total rate of a single server; for a rate per server, put the expression in a constant",
@@ -49,6 +68,8 @@ struct Importer<'a> {
     used: Vec<usize>,
     /// The transitions whose constant rate was surely meant for each server.
     servers_dropped: Vec<&'a str>,
+    /// The densities whose mass must be checked once the constants are known.
+    masses: Vec<(Attribute<'a>, Expr)>,
 }
 
 impl<'a> Importer<'a> {
@@ -61,7 +82,7 @@ impl<'a> Importer<'a> {
         Ok(place)
     }
 
-    fn transition(&mut self, name: &'a str, node: Element, arcs: &[Arc]) -> Result<Transition> {
+    fn transition(&mut self, name: &'a str, node: Element<'a>, arcs: &[Arc]) -> Result<Transition> {
         let location = self.declare(Section::Transition, name, node);
         let mut transition = Transition::immediate(name, "");
         let kind = node.required("type")?;
@@ -77,12 +98,17 @@ impl<'a> Importer<'a> {
                 transition.weight = read("weight", Due::Real)?;
                 transition.priority = read("priority", Due::Integer)?;
             }
+            "GEN" => {
+                let written = node.required("delay")?;
+                self.source.record(location.key("delay"), written.span.clone(), false);
+                let density = density::read(&written, self.symbols)?;
+                self.used.extend(density.constants);
+                self.masses.extend(density.mass);
+                transition.timing = Timing::Delay(density.delay);
+            }
             other => {
-                let feature = match other {
-                    "GEN" => format!("general (`GEN`) transitions, such as `{name}`,"),
-                    _ => format!("transitions of type `{other}`"),
-                };
-                return Err(kind.unsupported(feature).with_help("the types read are EXP and IMM"));
+                let error = kind.unsupported(format!("transitions of type `{other}`"));
+                return Err(error.with_help("the types read are EXP, IMM and GEN"));
             }
         }
         let guard = node.attribute("guard").filter(|guard| guard.value != "True");
@@ -151,30 +177,49 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
-    /// Comes last, because a template needs a value only if the net uses it.
-    fn parameters(&mut self) -> Result<Vec<Parameter>> {
-        let mut needed = std::mem::take(&mut self.used);
+    /// Comes last, because a template needs a value only if the net uses it. One that has neither
+    /// is left out, and so are the constants that use it.
+    fn parameters(
+        &mut self,
+        bindings: &HashMap<usize, Attribute>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Option<Parameter>>> {
+        let constants = &self.symbols.constants.items;
+        let in_net = std::mem::take(&mut self.used);
         let mut parameters = Vec::new();
-        let mut uses = Vec::new();
-        for (_, Constant { element, name, whole }) in &self.symbols.constants.items {
+        let (mut uses, mut users) = (Vec::new(), vec![Vec::new(); constants.len()]);
+        for (index, (_, Constant { element, name, whole })) in constants.iter().enumerate() {
             let location = self.declare(Section::Parameter, name, *element);
-            let value = match element.tag() {
-                "template" => element.attribute("last-binding"),
+            let written = match element.tag() {
+                "template" => {
+                    bindings.get(&index).cloned().or_else(|| element.attribute("last-binding"))
+                }
                 _ => Some(element.required("value")?),
             };
+            let text = |key| element.attribute(key).map(|attribute| attribute.value);
+            let formula = text(FORMULA).filter(|_| text(FORMULA_VALUE) == text("value"));
             let due = if *whole { Due::Integer } else { Due::Real };
-            parameters.push(Parameter::new(name, self.optional(value, due, location)?));
-            uses.push(Some(std::mem::take(&mut self.used)));
+            let value = self.optional(written, due, location)?;
+            parameters.push(Parameter::new(name, formula.map(Expr::from).or(value)));
+            self.used.iter().for_each(|&used| users[used].push(index));
+            uses.push(std::mem::take(&mut self.used));
         }
-        while let Some(index) = needed.pop() {
-            needed.extend(uses[index].take().into_iter().flatten());
+        let needed = reached(in_net, &uses);
+        let unbound: Vec<usize> =
+            (0..constants.len()).filter(|&i| parameters[i].value.is_none() && !needed[i]).collect();
+        if !unbound.is_empty() {
+            let names: Vec<&str> = unbound.iter().map(|&i| parameters[i].name.as_str()).collect();
+            warnings.push(format!(
+                "templates that have no value and that the net does not use are left out: {}",
+                list_names(&names)
+            ));
         }
-        for (parameter, _) in parameters.iter_mut().zip(uses).filter(|(_, unused)| unused.is_some())
-        {
-            // It can still be set, and it is an error wherever a new measure reads it unset.
-            parameter.value.get_or_insert(Expr::Number(f64::NAN));
-        }
-        Ok(parameters)
+        let undefined = reached(unbound, &users);
+        Ok(parameters
+            .into_iter()
+            .zip(undefined)
+            .map(|(p, undefined)| (!undefined).then_some(p))
+            .collect())
     }
 
     fn declare(&mut self, section: Section, name: &str, node: Element) -> Location {
@@ -203,6 +248,17 @@ impl<'a> Importer<'a> {
         self.used.extend(&translation.constants);
         Ok(translation)
     }
+}
+
+/// For each node of a graph, whether a path leads to it from one of `open`.
+fn reached(mut open: Vec<usize>, edges: &[Vec<usize>]) -> Vec<bool> {
+    let mut seen = vec![false; edges.len()];
+    while let Some(node) = open.pop() {
+        if !std::mem::replace(&mut seen[node], true) {
+            open.extend(&edges[node]);
+        }
+    }
+    seen
 }
 
 fn position(node: Element) -> Option<[f64; 2]> {

@@ -20,6 +20,10 @@ pub(super) enum Form<'a> {
     /// A constant or a template, by its index.
     Constant(usize),
     Tokens(&'a str),
+    /// `E{..}` or `P{..}`.
+    Mean(Box<Term<'a>>),
+    /// `X{..}`, with the transition's index.
+    Throughput(usize),
     Negate(Box<Term<'a>>),
     Not(Box<Term<'a>>),
     /// Operators of one precedence, from left to right.
@@ -68,14 +72,17 @@ pub(super) fn parse<'a>(written: &Attribute<'a>, symbols: &Symbols) -> Result<Pa
     if written.value.starts_with("FN:") {
         return Err(written.unsupported("external functions (`FN:`)"));
     }
-    let mut parser = Parser { written, symbols, token: 0..0, depth: 0 };
+    let mut parser = Parser { written, symbols, token: 0..0, depth: 0, averages: false };
     parser.advance();
     let is_atom = parser.token.end == written.value.len();
-    let term = parser.above(None)?;
-    match parser.peek() {
-        "" => Ok(Parsed { term, is_atom }),
-        _ => Err(parser.expected("an operator or the end")),
-    }
+    Ok(Parsed { term: parser.whole_text()?, is_atom })
+}
+
+/// Parses an expression in which `P{..}`, `E{..}` and `X{..}` may stand.
+pub(super) fn parse_measure<'a>(written: &Attribute<'a>, symbols: &Symbols) -> Result<Term<'a>> {
+    let mut parser = Parser { written, symbols, token: 0..0, depth: 0, averages: true };
+    parser.advance();
+    parser.whole_text()
 }
 
 fn in_word(c: char) -> bool {
@@ -105,6 +112,8 @@ struct Parser<'p, 'a> {
     /// The next token, which is empty at the end.
     token: Span,
     depth: usize,
+    /// Whether an average may stand here.
+    averages: bool,
 }
 
 impl<'a> Parser<'_, 'a> {
@@ -146,6 +155,44 @@ impl<'a> Parser<'_, 'a> {
         }
     }
 
+    fn whole_text(&mut self) -> Result<Term<'a>> {
+        let term = self.above(None)?;
+        if self.peek().is_empty() { Ok(term) } else { Err(self.expected("an operator or the end")) }
+    }
+
+    fn at_average(&self) -> bool {
+        self.averages
+            && matches!(self.peek(), "P" | "E" | "X")
+            && self.written.value[self.token.end..].trim_start().starts_with('{')
+    }
+
+    fn average(&mut self) -> Result<Term<'a>> {
+        let letter = self.advance();
+        self.advance();
+        let form = if letter == "X" {
+            let (name, transitions) = (self.advance(), &self.symbols.transitions);
+            let unknown = || Error::unknown("transition", name, transitions.names());
+            Form::Throughput(transitions.index(name).ok_or_else(unknown)?)
+        } else {
+            self.averages = false;
+            let mut inner = self.above(None)?;
+            self.averages = true;
+            let is_condition = match &inner.form {
+                Form::Chain(_, rest) => rest.iter().all(|(op, _)| Level::of(op) < Some(Level::Sum)),
+                form => matches!(form, Form::Not(_)),
+            };
+            if letter == "P" && !is_condition {
+                let zero = Term { form: Form::Number(0.0), whole: true };
+                inner = Term {
+                    whole: inner.whole,
+                    form: Form::Chain(Box::new(inner), vec![("!=", zero)]),
+                };
+            }
+            Form::Mean(Box::new(inner))
+        };
+        self.require("}").map(|()| Term { form, whole: false })
+    }
+
     /// An expression whose operators all bind tighter than `floor`.
     fn above(&mut self, floor: Option<Level>) -> Result<Term<'a>> {
         self.depth += 1;
@@ -155,10 +202,13 @@ impl<'a> Parser<'_, 'a> {
             );
         }
         let mut term = self.operand()?;
-        while let Some(level) = Level::of(self.peek()).filter(|&level| Some(level) > floor) {
+        // A coefficient needs no `*`, and `1/2 E{..}` is half the mean.
+        let product = |parser: &Self| if parser.at_average() { "*" } else { parser.peek() };
+        while let Some(level) = Level::of(product(self)).filter(|&level| Some(level) > floor) {
             let mut rest = Vec::new();
-            while Level::of(self.peek()) == Some(level) {
-                rest.push((self.advance(), self.above(Some(level))?));
+            while Level::of(product(self)) == Some(level) {
+                let operator = if self.at_average() { "*" } else { self.advance() };
+                rest.push((operator, self.above(Some(level))?));
             }
             let whole = term.whole && rest.iter().all(|(_, operand)| operand.whole);
             term = Term { form: Form::Chain(Box::new(term), rest), whole };
@@ -169,6 +219,9 @@ impl<'a> Parser<'_, 'a> {
 
     fn operand(&mut self) -> Result<Term<'a>> {
         let span = self.token.clone();
+        if self.at_average() {
+            return self.average();
+        }
         if self.take("-") {
             let operand = self.above(Some(Level::Sign))?;
             return Ok(Term { whole: operand.whole, form: Form::Negate(Box::new(operand)) });

@@ -6,6 +6,18 @@ use stochnet_core::{Error, Result};
 
 use crate::xml::Element;
 
+/// Our attribute for a name that is no identifier in GreatSPN. Other tools skip it.
+pub(super) const ORIGINAL_NAME: &str = "stochnet-name";
+/// Our attribute for the expression, in our language, from which a constant was computed.
+pub(super) const FORMULA: &str = "stochnet-formula";
+/// What [`FORMULA`] gave. If the constant's value is now another, someone has edited it.
+pub(super) const FORMULA_VALUE: &str = "stochnet-value";
+
+/// What the model calls the node that the file calls `written`.
+pub(super) fn model_name<'a>(&(written, node): &(&'a str, Element<'a>)) -> &'a str {
+    node.attribute(ORIGINAL_NAME).map_or(written, |name| name.value)
+}
+
 /// A constant or a template.
 pub(super) struct Constant<'a> {
     pub(super) element: Element<'a>,
@@ -40,7 +52,7 @@ impl<'a> Symbols<'a> {
                 ("place", _) => symbols.places.add(node, node)?,
                 ("transition", _) => symbols.transitions.add(node, node)?,
                 ("constant" | "template", kind @ (None | Some("INTEGER" | "REAL"))) => {
-                    let name = node.required("name")?.value.to_owned();
+                    let name = model_name(&(node.required("name")?.value, node)).to_owned();
                     let whole = kind == Some("INTEGER");
                     symbols.constants.add(node, Constant { element: node, name, whole })?;
                 }
@@ -57,6 +69,18 @@ impl<'a> Symbols<'a> {
         }
         symbols.rename_clashes(warnings);
         Ok(symbols)
+    }
+
+    /// What the model calls a place.
+    pub(super) fn place(&self, written: &str) -> Option<&'a str> {
+        Some(model_name(&self.places.items[self.places.index(written)?]))
+    }
+
+    /// What the model calls its places, transitions and parameters.
+    pub(super) fn model_names(&self) -> impl Iterator<Item = &str> {
+        let nodes =
+            self.places.items.iter().chain(&self.transitions.items).map(|node| model_name(node));
+        nodes.chain(self.constants.items.iter().map(|(_, constant)| constant.name.as_str()))
     }
 
     /// GreatSPN tells the place `#N` from the constant `N`. Our expressions do not.

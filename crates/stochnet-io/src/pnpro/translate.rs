@@ -7,7 +7,7 @@ use stochnet_core::syntax::quote;
 use stochnet_core::{Error, ErrorKind, Expr, Result};
 
 use super::parser::{Form, Level, Term, parse};
-use super::symbols::Symbols;
+use super::symbols::{Symbols, model_name};
 use crate::file::Span;
 use crate::xml::Attribute;
 
@@ -29,15 +29,26 @@ pub(super) struct Translation {
 
 pub(super) fn translate(written: &Attribute, due: Due, symbols: &Symbols) -> Result<Translation> {
     let parsed = parse(written, symbols)?;
+    let translation = translate_term(&parsed.term, written, due, symbols)?;
+    Ok(Translation { is_atom: parsed.is_atom, ..translation })
+}
+
+/// Translates a part of `written`.
+pub(super) fn translate_term(
+    term: &Term,
+    written: &Attribute,
+    due: Due,
+    symbols: &Symbols,
+) -> Result<Translation> {
     let budget = 10_000 + 1000 * written.value.len();
     let mut writer =
         Writer { written, symbols, budget, reads_marking: false, constants: Vec::new() };
-    let expr = match parsed.term.form {
+    let expr = match term.form {
         Form::Number(x) => Expr::Number(x),
-        _ => Expr::Text(writer.term(&parsed.term, due)?.text),
+        _ => Expr::Text(writer.term(term, due)?.text),
     };
     let Writer { reads_marking, constants, .. } = writer;
-    Ok(Translation { expr, is_atom: parsed.is_atom, reads_marking, constants })
+    Ok(Translation { expr, is_atom: false, reads_marking, constants })
 }
 
 /// Part of an expression in our language.
@@ -100,7 +111,17 @@ impl Writer<'_> {
             }
             Form::Tokens(place) => {
                 self.reads_marking = true;
-                Piece::atom(quote(place), true)
+                Piece::atom(quote(self.symbols.place(place).unwrap_or(place)), true)
+            }
+            Form::Mean(inner) => {
+                let outside = self.reads_marking;
+                let text = format!("mean({})", self.term(inner, Due::Real)?.text);
+                self.reads_marking = outside;
+                Piece::atom(text, false)
+            }
+            Form::Throughput(index) => {
+                let name = quote(model_name(&self.symbols.transitions.items[*index]));
+                Piece::atom(format!("throughput({name})"), true)
             }
             Form::Negate(operand) => {
                 let text = format!("-{}", self.term(operand, due)?.above(Level::Sign));
@@ -193,7 +214,7 @@ impl Writer<'_> {
     }
 }
 
-const FUNCTIONS: [&str; 14] = [
+pub(super) const FUNCTIONS: [&str; 14] = [
     "Min",
     "Max",
     "Mod",

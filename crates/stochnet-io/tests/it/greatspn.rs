@@ -1,6 +1,6 @@
 //! GreatSPN projects. Expected values are worked out by hand from the format's rules.
 
-use stochnet_core::{ErrorKind, Net};
+use stochnet_core::{ErrorKind, Expr, Net};
 use stochnet_io::Reader;
 
 use crate::{assert_points, assert_survives_damage, build};
@@ -11,13 +11,20 @@ fn project(transition: &str, multiplicity: &str) -> String {
         r#"<project><gspn name="Net"><nodes>
 <place name="P" marking="N" x="1.0" y="2.5"/><place name="and"/>
 <constant name="N" consttype="INTEGER" value="15/2"/><constant name="lam" consttype="REAL" value="1/2"/>
-<template name="T" type="REAL" last-binding=""/><template name="Phi" type="STATEPROP"/>
+<template name="T" type="REAL" last-binding="5"/><template name="Phi" type="STATEPROP"/>
 <transition name="t" {transition}/>
 </nodes><edges>
 <arc tail="P" head="t" kind="INPUT" mult="{multiplicity}"/>
 <arc tail="t" head="and" type="OUTPUT" multiplicity="3"/>
 <arc tail="and" head="t" kind="INHIBITOR" mult="4"/>
 </edges></gspn><dta name="Skipped"/></project>"#
+    )
+}
+
+fn page(name: &str, assignment: &str, formulas: &str) -> String {
+    format!(
+        r#"<measures gspn-name="Net" name="{name}"><assignments><assignment varname="T" {assignment}/></assignments>
+<formulas>{formulas}<formula language="ALL"/></formulas></measures></project>"#
     )
 }
 
@@ -92,11 +99,91 @@ fn division_rounds_towards_zero_where_an_integer_is_due() {
 #[test]
 fn a_template_needs_a_value_only_where_it_is_used() {
     let text = project(r#"type="EXP" delay="lam""#, "7").replace("\"1/2\"", "\"T/2\"");
-    let mut model = Reader::new().parse(&text, "net").unwrap();
+    let unbound = text.replace("binding=\"5\"", "binding=\"\"");
+    let mut model = Reader::new().parse(&unbound, "net").unwrap();
     assert_points(&model.build().unwrap_err(), 4, "T", "--set T=");
     model.set("T", 3).unwrap();
     assert_eq!(rate(&model.build().unwrap()), 1.5);
-    assert_eq!(rate(&build(&text.replace("binding=\"\"", "binding=\"5\"")).unwrap()), 2.5);
+    assert_eq!(rate(&build(&text).unwrap()), 2.5);
+
+    let unused = build(&unbound.replace("delay=\"lam\"", "")).unwrap();
+    assert_eq!(unused.parameters().keys().collect::<Vec<_>>(), ["N"]);
+    assert!(unused.warnings()[0].contains("`T`"));
+}
+
+#[test]
+fn densities_keep_their_mean() {
+    for (density, mean) in [
+        ("I[lam]", 0.5),
+        ("Uniform[1, N]", 4.0),
+        ("Triangular[2, 4]", 3.0),
+        ("Erlang[lam, N/2]", 6.0),
+        ("Pareto[2, 3]", 3.0),
+        ("TruncatedExp[lam, 2]", 2.0 * (1.0 - (-1.0_f64).exp())),
+        ("0.3*I[3]+0.7*I[5]", 4.4),
+        ("lam*I[1] + Uniform[2, 4]*(1-lam)", 2.0),
+        ("(I[1] + R[2, 5])/4", 2.875),
+        ("R[1, 2]", 1.5),
+    ] {
+        let text = project(&format!(r#"type="GEN" delay="{density}""#), "1");
+        let model = Reader::new().parse(&text, "net").unwrap();
+        let again = stochnet_io::write(&model, stochnet_io::Format::Pnpro).unwrap();
+        for net in [model.build().unwrap(), build(&again).unwrap()] {
+            let t = net.transition(0);
+            assert_eq!(t.busy_servers(&[7, 0]).unwrap(), 1);
+            assert!((t.delay_in(&[7, 0]).unwrap().mean() - mean).abs() < 1e-9, "{density}");
+        }
+    }
+}
+
+#[test]
+fn doubtful_densities_are_refused_by_name() {
+    for (density, says) in [
+        ("lam", "bare numbers"),
+        ("0.5*I[1] + 0.25*I[2]", "mass is 0.75"),
+        ("R[1, N]", "mass is 6"),
+        ("2*I[1] - I[2]", "positive weights"),
+        ("Weibull[1, 2]", "`Weibull`"),
+        ("Exp[-x]", "functions of `x`"),
+        ("I[#P]", "marking"),
+    ] {
+        let error = build(&project(&format!(r#"type="GEN" delay="{density}""#), "1")).unwrap_err();
+        assert!(matches!(error.kind(), ErrorKind::Unsupported(m) if m.contains(says)), "{error}");
+    }
+    let text = project(r#"type="GEN" delay="lam*I[1] + 0.5*I[2]""#, "1");
+    let mut model = Reader::new().parse(&text, "net").unwrap();
+    model.set("lam", 0.25).unwrap();
+    let delay = model.build().and_then(|net| net.transition(0).delay_in(&[7, 0]));
+    assert!(delay.unwrap_err().is_bad_input());
+}
+
+#[test]
+fn pages_bind_templates_and_report_conflicts() {
+    let text = project(r#"type="EXP" delay="T" nservers="1""#, "1");
+    let text = text.replace("</project>", &page("A", r#"single-val="3/2""#, ""));
+    let mut model = Reader::new().parse(&text, "net").unwrap();
+    assert_eq!((rate(&model.build().unwrap()), model.warnings.len()), (1.5, 0));
+    model.set("T", 9).unwrap();
+    assert_eq!(rate(&model.build().unwrap()), 9.0);
+    for other in [r#"single-val="4""#, r#"bind-model="RANGE""#] {
+        let net = build(&text.replace("</project>", &page("B", other, ""))).unwrap();
+        assert_eq!(rate(&net), 1.5);
+        assert!(net.warnings()[0].contains("`B`"));
+    }
+}
+
+#[test]
+fn formulas_become_measures_or_warnings() {
+    let formulas = r##"<formula language="PERF" comment="busy" expr="P{#P > 0}"/>
+<formula language="PERF" expr="2 E{#P} + 0.5*X{t} - P{#P}"/>
+<formula language="CTL" expr="AG EF initial"/><formula language="PERF" expr="X{u}"/>"##;
+    let text = project(r#"type="EXP""#, "1").replace("</project>", &page("A", "", formulas));
+    let model = Reader::new().parse(&text, "net").unwrap();
+    let measures: Vec<_> = model.measures.iter().map(|m| (&*m.name, m.value.clone())).collect();
+    let sum = Expr::from("2 * mean(P) + 0.5 * throughput(t) - mean(P != 0)");
+    assert_eq!(measures, [("busy", "P > 0".into()), ("measure2", sum)]);
+    let net = model.build().unwrap();
+    assert!(net.warnings()[0].contains("CTL") && net.warnings()[1].contains("`u`"));
 }
 
 #[test]
@@ -122,7 +209,7 @@ fn several_nets_need_a_choice() {
 fn errors_point_at_their_cause() {
     let text = project(r#"type="EXP" delay="2.0""#, "1");
     for (good, bad, line, culprit, says, unsupported) in [
-        ("EXP", "GEN", 5, "GEN", "`GEN`", true),
+        ("EXP", "GEN", 5, "2.0", "bare numbers", true),
         ("EXP", "CONT", 5, "CONT", "fluid", true),
         ("x=\"1.0\"", "domain=\"C\"", 2, "C", "coloured", true),
         ("2.0", "1 + Sin[1]", 5, "Sin", "`Sin`", true),
