@@ -136,7 +136,7 @@ pub(crate) enum Command {
 /// Which model to read.
 #[derive(Args)]
 pub(crate) struct ModelFile {
-    /// A .toml, .json or GreatSPN .PNPRO file, or example:NAME
+    /// A model file (.toml, .json), a GreatSPN, PNML, PIPE or SBML file, or example:NAME
     pub model: PathBuf,
 
     /// Which net, in a file that holds several

@@ -77,8 +77,8 @@ pub fn write(model: &Model, format: Format) -> Result<String> {
         Format::Pnpro => crate::pnpro::write(model),
         Format::Dot => dot::write(model),
         Format::Prism => crate::prism::write(model),
-        #[allow(unreachable_patterns, reason = "a feature decides which formats are left")]
-        _ => {
+        #[cfg(not(feature = "xml"))]
+        Format::Pnml | Format::Pnpro => {
             Err(Error::from(ErrorKind::Unsupported(format!("this build cannot write {format:?}")))
                 .with_help("turn on the feature `xml` of stochnet-io"))
         }

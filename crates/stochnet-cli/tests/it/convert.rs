@@ -60,7 +60,7 @@ measures = { "=m" = "`=Up`" }
         "check",
         "states",
         "steady --distribution `=Up`",
-        "steady --method simulate --seed 1",
+        "transient --times 1 --method simulate --runs 10 --seed 1",
         "transient --times 1 --distribution -`=Up`",
         "passage --target `+Down` --times 1",
         "race --times 1",
