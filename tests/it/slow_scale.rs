@@ -130,7 +130,7 @@ fn michaelis_menten_agrees_with_the_full_chain() {
 #[test]
 fn one_enzyme_turns_over_at_the_michaelis_menten_rate() {
     let mut model = enzyme();
-    model.set("E", 1).unwrap();
+    model.places[0].tokens = 1.into();
     let net = model.build().unwrap();
     let passage = |target: &str| stochnet::passage(&net, target, &[], &options(4000));
     // With n substrates left the rate is n / (10 + n).

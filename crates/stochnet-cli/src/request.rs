@@ -38,8 +38,8 @@ impl<'a> Request<'a> {
                 "--sampler has no effect in discrete time, where whole steps are drawn",
             );
         }
-        // With general delays, only the answer tells whether the exact method applied.
-        let open = self.options.method.is_none() && !net.is_markov();
+        // With general delays or attributes, only the answer tells whether the exact method applied.
+        let open = self.options.method.is_none() && (!net.is_markov() || net.needs_tokens());
         if !(open && self.question.is_some_and(Question::has_two_engines)) {
             self.warn_unused(method);
         }

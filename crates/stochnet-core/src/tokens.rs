@@ -118,7 +118,7 @@ impl Net {
     pub fn require_plain_tokens(&self, method: Method) -> Result<()> {
         let Some(obstacle) = self.token_obstacle() else { return Ok(()) };
         Err(Error::from(ErrorKind::NotApplicable { method, obstacles: vec![obstacle] })
-            .with_help("try --method simulate"))
+            .with_help("only `steady`, `transient` and `passage` with --method simulate, and `simulate`, follow tokens"))
     }
 
     /// What rules out every method that only counts tokens, if anything does.

@@ -61,6 +61,9 @@ pub(crate) fn settle(path: &mut Path<'_>, tolerance: f64) -> Result<()> {
                 );
             }
         }
+        // Swings this small that still take many steps are the solver's own.
+        path.damped =
+            path.steps > 5000 && (0..places).all(|p| swings[1][p] <= 1e-4 * path.peaks[p]);
         end *= STRETCH;
     }
     let moving = (0..places).filter(|&p| swings[1][p] > tolerance * path.peaks[p]);

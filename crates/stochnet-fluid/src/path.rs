@@ -58,6 +58,8 @@ pub(crate) struct Path<'a> {
     pub(crate) max_steps: u64,
     monitor: &'a Monitor,
     stiff: bool,
+    /// Whether to use an L-stable method. The others can keep a dying oscillation alive as noise.
+    pub(crate) damped: bool,
 }
 
 impl<'a> Path<'a> {
@@ -79,6 +81,7 @@ impl<'a> Path<'a> {
             max_steps: 2_000_000,
             monitor,
             stiff: false,
+            damped: false,
             state,
         };
         path.accept()?;
@@ -169,7 +172,10 @@ impl<'a> Path<'a> {
         problem.ode_options.min_timestep = 1e-200;
         problem.ode_options.max_error_test_failures = 200;
         problem.ode_options.max_nonlinear_solver_failures = 100;
-        if self.stiff {
+        if self.damped && start.len() <= MAX_STIFF {
+            let Ok(solver) = problem.esdirk34::<NalgebraLU<f64>>() else { return Ok(Halt::Failed) };
+            self.drive(solver, times, longest, observe)
+        } else if self.stiff {
             let Ok(solver) = problem.bdf::<NalgebraLU<f64>>() else { return Ok(Halt::Failed) };
             self.drive(solver, times, longest, observe)
         } else {

@@ -68,7 +68,7 @@ impl Reader {
         match Format::of(file) {
             Format::Toml => self.only_net(model_file::read_toml(file, folder)?, file),
             Format::Json => self.only_net(model_file::read_json(file, folder)?, file),
-            Format::Xml => self.xml(file),
+            Format::Xml => self.xml(file, folder),
         }
     }
 
@@ -83,19 +83,22 @@ impl Reader {
     }
 
     #[cfg(feature = "xml")]
-    fn xml(&self, file: File) -> Result<Model> {
+    fn xml(&self, file: File, folder: &Path) -> Result<Model> {
         let document = crate::xml::parse(file)?;
         let root = crate::xml::Element::root(&document, file);
         match root.tag() {
             "project" => crate::pnpro::read(root, self.net.as_deref()),
+            "sbml" => self.only_net(crate::sbml::read(root)?, file),
+            "pnml" => crate::pnml::read(root, self.net.as_deref(), folder),
+            "net" | "page" => Err(crate::pnml::fragment(root)),
             other => Err(root
                 .unsupported(format!("XML files whose root is `<{other}>`"))
-                .with_help("the formats are the model file (TOML or JSON) and GreatSPN's PNPRO")),
+                .with_help("the formats are the model file (TOML or JSON), PNPRO, PIPE and PNML")),
         }
     }
 
     #[cfg(not(feature = "xml"))]
-    fn xml(&self, file: File) -> Result<Model> {
+    fn xml(&self, file: File, _folder: &Path) -> Result<Model> {
         let kind = ErrorKind::Unsupported("this build cannot read XML".to_owned());
         Err(file.at(&(0..0), kind).with_help("turn on the feature `xml` of stochnet-io"))
     }
@@ -113,7 +116,7 @@ impl Format {
         match (file.text.trim_start().chars().next(), extension.to_str()) {
             (Some('<'), _) => Self::Xml,
             (Some('{'), _) | (_, Some("json")) => Self::Json,
-            (_, Some("pnpro" | "xml")) => Self::Xml,
+            (_, Some("pnpro" | "pnml" | "xml")) => Self::Xml,
             _ => Self::Toml,
         }
     }

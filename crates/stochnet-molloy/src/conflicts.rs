@@ -34,10 +34,12 @@ enum Resource {
 
 impl Conflicts {
     /// `stepping` lists the transitions that have a probability, each with the place of its pool.
+    /// For `drawing`, a capacity is passed over if the chance of reaching it is too small for a float.
     pub(crate) fn find(
         net: &Net,
         stepping: &[(usize, Option<usize>)],
         marking: &[u64],
+        drawing: bool,
     ) -> Result<Self> {
         let mut members: Vec<(u64, Vec<(usize, Odds)>)> = Vec::new();
         let (mut pools, mut arcs) = (HashMap::new(), HashMap::new());
@@ -90,7 +92,8 @@ impl Conflicts {
             };
             let most = |claims: &[(_, usize, _, i64)]| {
                 let each = claims.iter().map(|claim| claim.3.max(0) as u64).max().unwrap_or(0);
-                each.saturating_mul(conflicts.rivals[claims[0].1].pool.tokens)
+                let pool = &conflicts.rivals[claims[0].1].pool;
+                each.saturating_mul(if drawing { pool.most_moving() } else { pool.tokens })
             };
             if claims.chunk_by(|a, b| a.1 == b.1).map(most).fold(0, u64::saturating_add) > supply {
                 conflicts.add_resource(supply as i64, claims);

@@ -35,6 +35,12 @@ impl Pool {
         self.ln_stay * self.tokens as f64
     }
 
+    /// A number of moving tokens that is exceeded with a probability below e^-750 (Bernstein's inequality).
+    pub(crate) fn most_moving(&self) -> u64 {
+        let mean = self.tokens as f64 * -self.ln_stay.exp_m1();
+        self.tokens.min((mean + (1500.0 * mean).sqrt() + 501.0) as u64)
+    }
+
     /// Draws the firings, given that there is one if `some`.
     pub(crate) fn sample(&self, some: bool, stream: &mut Stream, firings: &mut Firings) {
         let (mut left, mut first) = (self.tokens, None);

@@ -67,7 +67,7 @@ impl<'m> Steps<'m> {
         if let Some(step) = self.known.get(&self.marking) {
             return Ok(step.clone());
         }
-        let step = Arc::new(self.molloy.step(&self.marking)?);
+        let step = Arc::new(self.molloy.step_for(&self.marking, true)?);
         if self.known_size > REMEMBERED {
             self.known.clear();
             self.known_size = 0;

@@ -33,7 +33,11 @@ impl<'n> Molloy<'n> {
     /// # Errors
     /// On an invalid probability, and for a conflict group too tangled to treat exactly.
     pub fn step(&self, marking: &[u64]) -> Result<Step<'n>> {
-        Step::new(self.net, Conflicts::find(self.net, &self.stepping, marking)?, marking)
+        self.step_for(marking, false)
+    }
+
+    pub(crate) fn step_for(&self, marking: &[u64], drawing: bool) -> Result<Step<'n>> {
+        Step::new(self.net, Conflicts::find(self.net, &self.stepping, marking, drawing)?, marking)
     }
 
     /// A simulator of the net.

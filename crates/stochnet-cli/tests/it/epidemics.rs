@@ -92,6 +92,6 @@ fn the_event_log_names_members_and_totals_families() {
 
 #[test]
 fn check_leaves_a_huge_net_unsearched() {
-    let check = Folder::with(PEOPLE).json("check m.toml --set n=30000");
-    assert_eq!((&check["places"], &check["searched"]), (&60_000.into(), &false.into()));
+    let check = Folder::with(PEOPLE).json("check m.toml --set n=150000");
+    assert_eq!((&check["places"], &check["searched"]), (&300_000.into(), &false.into()));
 }

@@ -2,6 +2,7 @@
 
 mod answers;
 mod bad_input;
+mod convert;
 mod delays;
 mod discrete;
 mod epidemics;
@@ -9,6 +10,8 @@ mod exact;
 mod files;
 #[cfg(unix)]
 mod interruptions;
+#[cfg(target_os = "linux")]
+mod limits;
 mod trajectories;
 mod tutorial;
 

@@ -72,6 +72,13 @@ pub(super) fn add(net: &mut Net, declared: &Transition, marks: &[Mark<'_>]) -> R
     })?;
     group.members.end = members.len();
     (net.slots, net.members, net.constants) = (slots, members, constants);
+    let several = !matches!(rules[0].servers, Count::Fixed(0 | 1 | u64::MAX));
+    if several && rules[0].tokens.as_ref().is_some_and(|tokens| tokens.timing_reads > 0) {
+        net.warnings.push(format!(
+            "all the servers of `{}` read the same token; to give each its own, move tokens into a place with a capacity and serve that with infinite servers",
+            group.name
+        ));
+    }
     net.rules.append(&mut rules);
     net.transition_groups.push(group);
     Ok(())

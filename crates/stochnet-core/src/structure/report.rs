@@ -14,7 +14,7 @@ use crate::{Error, Group, Net, Result, TimingKind, list_names};
 const LISTED: usize = 200;
 
 /// The most places and transitions, together, among which a [`Structure`] searches.
-const SEARCHED: usize = 50_000;
+const SEARCHED: usize = 250_000;
 
 /// The narrowest kind of net that a net is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -152,7 +152,7 @@ pub struct Structure {
     pub immediate: usize,
     /// The number of input, output and inhibitor arcs.
     pub arcs: usize,
-    /// Whether the lists were searched for. Beyond 50,000 places and transitions they are left empty.
+    /// Whether the lists were searched for. Beyond 250,000 places and transitions they are left empty.
     pub searched: bool,
     /// The minimal conservation laws.
     pub conservation_laws: Listing<ConservationLaw>,
@@ -195,7 +195,11 @@ impl Structure {
         if sizes.places + sizes.transitions > SEARCHED {
             return Ok(sizes);
         }
-        let initial_relations = Relations::in_marking(net, net.initial_marking(), LISTED)?;
+        // What is enabled in a marking cannot be told without its tokens' attributes.
+        let in_marking = || {
+            Relations::in_marking(net, net.initial_marking(), LISTED).map(|found| found.named(net))
+        };
+        let initial_relations = if net.needs_tokens() { unrelated() } else { in_marking()? };
         let incidence = Incidence::of(net);
         let invariants = incidence.place_invariants();
         let transition_name = |index: usize| net.transition(index).name();
@@ -209,7 +213,7 @@ impl Structure {
             }),
             marking_dependent: Listing { items: dependent.collect(), ..Listing::new() }
                 .map(LISTED, transition_name),
-            initial_relations: initial_relations.named(net),
+            initial_relations,
             structural_relations: Relations::structural(net, LISTED).named(net),
             ..sizes
         })

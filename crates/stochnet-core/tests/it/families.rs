@@ -127,3 +127,12 @@ fn only_places_between_a_source_and_a_reader_are_coloured() {
         .unwrap();
     assert_eq!([0, 1, 2, 3].map(|place| net.take(place).is_some()), [false, true, true, false]);
 }
+
+#[test]
+fn a_net_that_reads_attributes_has_a_structure_and_warns_of_shared_tokens() {
+    let serve = Transition::exponential("serve", "Queue ->", "Queue.speed").servers(2);
+    let net =
+        Model::new("").attribute("speed", 1).place("Queue", 2).transition(serve).build().unwrap();
+    assert_eq!(stochnet_core::structure::Structure::of(&net).unwrap().arcs, 1);
+    assert!(net.warnings()[0].contains("`serve` read the same token"));
+}

@@ -80,3 +80,14 @@ fn the_brusselator_has_a_limit_cycle() {
     ];
     unsettled(&model(&[("X", 1.0), ("Y", 1.0)], transitions), "oscillates");
 }
+
+#[test]
+fn a_faintly_damped_spiral_comes_to_rest() {
+    let transitions = [
+        mass("infect", "S + I -> 2 I", 0.002),
+        mass("recover", "I -> R", 1.0),
+        mass("wane", "R -> S", 0.001),
+    ];
+    let answer = rest(&model(&[("S", 500.0), ("I", 1.0), ("R", 499.0)], transitions)).unwrap();
+    close(answer.places["I"].mean, 0.5 / 1.001, 1e-7);
+}

@@ -83,6 +83,7 @@ fn sample(text: &str, separator: u8) -> Vec<Header> {
         let line = above.saturating_add(1);
         Some(Header { separator, cells, start: span.start, line, warning: None })
     });
+    let rows = rows.filter(|row| !row.cells.first().is_some_and(|cell| cell.starts_with("```")));
     rows.skip(usize::from(declared_separator(text).is_some())).take(SAMPLE).collect()
 }
 

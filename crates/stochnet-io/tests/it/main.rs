@@ -1,11 +1,24 @@
 //! Reading models from files, as a user of the crate does.
 
 mod csv;
+mod drawing;
 mod encodings;
 mod families;
 #[cfg(feature = "xml")]
 mod greatspn;
+#[cfg(feature = "xml")]
+mod greatspn_written;
 mod model_file;
+mod prism;
+#[cfg(feature = "xml")]
+mod sbml;
+mod model_schema;
+mod round_trip;
+mod mutations;
+#[cfg(feature = "xml")]
+mod pipe;
+#[cfg(feature = "xml")]
+mod pnml;
 
 use stochnet_core::{Error, Net, Result};
 use stochnet_io::Reader;

@@ -1,6 +1,6 @@
 //! Infinite servers: each token chooses for itself.
 
-use stochnet_core::process::Stream;
+use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Model, Place, Transition};
 
 use crate::random_nets::chi_square;
@@ -63,4 +63,16 @@ fn a_capacity_conditions_the_whole_draw() {
     let net = net.build().unwrap();
     assert_close(first_step(&net).none(), 1.0 / 16.0, 1e-13);
     assert_close(first_step(&net).fires()[1].1, 5.0 / 16.0, 1e-13);
+}
+
+#[test]
+fn a_capacity_out_of_reach_costs_a_run_nothing() {
+    let model = Model::new("")
+        .place("S", 1_000_000_000)
+        .place_with(Place::new("H", 0).capacity(500_000_000));
+    let net = model.transition(each_token("admit", "S -> H", 0.01)).build().unwrap();
+    let molloy = stochnet_molloy::Molloy::new(&net).unwrap();
+    let mut process = molloy.process();
+    process.start(Stream::new(9, 0)).and_then(|()| process.advance(&mut |_, _| {})).unwrap();
+    assert_close(process.state()[1] as f64, 1e7, 0.002);
 }
