@@ -66,6 +66,7 @@ pub(super) fn check_masses(masses: &[(Attribute, Expr)], parameters: &[Parameter
         if let Some(mass) = evaluate(net.as_ref(), mass)
             && (mass.is_nan() || (mass - 1.0).abs() > MASS_TOLERANCE)
         {
+            let mass = (mass * 1e12).round() / 1e12;
             return Err(written
                 .unsupported(format!("densities whose mass is {mass} and not 1"))
                 .with_help(
