@@ -91,9 +91,11 @@ impl Reader {
             "sbml" => self.only_net(crate::sbml::read(root)?, file),
             "pnml" => crate::pnml::read(root, self.net.as_deref(), folder),
             "net" | "page" => Err(crate::pnml::fragment(root)),
-            other => Err(root
-                .unsupported(format!("XML files whose root is `<{other}>`"))
-                .with_help("the formats are the model file (TOML or JSON), PNPRO, PIPE and PNML")),
+            other => {
+                Err(root.unsupported(format!("XML files whose root is `<{other}>`")).with_help(
+                    "the formats are the model file (TOML or JSON), PNPRO, PIPE, PNML and SBML",
+                ))
+            }
         }
     }
 

@@ -86,6 +86,9 @@ fn move_nodes(model: &mut Model, drawn: &Model) {
     }
 }
 
+/// A way to find the written node that a drawn one may be.
+type Rule<'a> = &'a dyn Fn(&Node) -> Option<usize>;
+
 /// Which drawn node is which written one. An editor may renumber ids, or change names.
 struct Matching {
     written: Vec<String>,
@@ -110,7 +113,7 @@ impl Matching {
         };
         let same_name =
             |node: &Node, index: usize| node.label.is_none_or(|name| name == written[index].trim());
-        let rules: [&dyn Fn(&Node) -> Option<usize>; 3] = [
+        let rules: [Rule; 3] = [
             &|node| by_id(node).filter(|&index| node.label.is_some() && same_name(node, index)),
             &|node| by_name.get(node.label.unwrap_or(node.id)).copied(),
             &by_id,
