@@ -1,5 +1,10 @@
 //! The project's chores. `cargo xtask` lists them.
 
+mod python;
+mod storm;
+
+mod fuzz;
+
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
@@ -13,6 +18,8 @@ struct Task {
 
 const TASKS: &[Task] = &[
     Task { name: "test", about: "run every test", run: test },
+    Task { name: "storm", about: "have Storm solve the files that we write", run: storm::storm },
+    Task { name: "fuzz", about: "fuzz the parsers, for FUZZ_SECONDS each", run: fuzz::fuzz },
     Task {
         name: "lint",
         about: "check formatting, clippy and rustdoc, with warnings denied",
@@ -42,6 +49,7 @@ fn test() -> Outcome {
 
 fn lint() -> Outcome {
     run(&mut cargo("fmt --all --check"))?;
+    python::lint()?;
     run(&mut cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;
     run(cargo("doc --workspace --no-deps --lib --locked").env("RUSTDOCFLAGS", "-D warnings"))
 }

@@ -7,6 +7,7 @@ nothing that depends on the marking, so only those called `plain_*` go to PNPRO 
 """
 
 import importlib
+import itertools
 import json
 import math
 import re
@@ -20,7 +21,7 @@ from typing import Any
 stormpy = importlib.import_module("stormpy")
 gspn = importlib.import_module("stormpy.gspn")
 
-# Storm's solvers stop at a relative error of 1e-6.
+# Storm's iteration on Markov automata stops at a relative error of 1e-6.
 TOLERANCE = 1e-5
 SECTIONS = {"places": "place", "throughput": "throughput", "measures": "measure"}
 
@@ -45,7 +46,12 @@ def our_answers(stochnet: Path, model: Path) -> Answers:
 def solve(description: Any, query: str) -> float:
     properties = stormpy.parse_properties(query, description)
     model = stormpy.build_model(description, properties)
-    result = stormpy.model_checking(model, properties[0])
+    # Storm's default, sound solvers do not end on some rewards of both signs, and refuse
+    # loops of immediate transitions. Its sparse LU is accurate.
+    environment = stormpy.Environment()
+    direct = stormpy.environments.EquationSolverType.EIGEN
+    environment.solver().set_linear_equation_solver_type(direct)
+    result = stormpy.model_checking(model, properties[0], environment=environment)
     return float(result.get_value(model.initial_states[0]))
 
 
@@ -74,13 +80,14 @@ def prism_answers(path: Path) -> Answers:
 
 
 def pnpro_answers(path: Path) -> Answers:
-    """The mean tokens of each place."""
+    """The mean tokens of each place, as the sum over n of P(tokens > n)."""
     net = gspn.load_gspn_file(path)
     model, _ = gspn.build_jani_model(net)
-    return {
-        ("place", place.name): solve(model, f"R{{{place.name}}}max=? [ S ]")
-        for place in net.places
-    }
+    answers: Answers = {}
+    for name in (place.get_name() for place in net.get_places()):
+        tail = (solve(model, f"LRAmax=? [ {name} > {n} ]") for n in itertools.count())
+        answers["place", name] = sum(itertools.takewhile(lambda p: p > 1e-12, tail))
+    return answers
 
 
 def agree(a: float, b: float) -> bool:
@@ -102,6 +109,7 @@ def compare(title: str, ours: Answers, storms: Answers) -> bool:
 
 def main() -> int:
     stochnet = Path(sys.argv[1])
+    stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
     outcomes = []
     with tempfile.TemporaryDirectory() as folder:
         for model in sorted((Path(__file__).parent / "models").glob("*.toml")):

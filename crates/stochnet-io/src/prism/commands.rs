@@ -1,4 +1,5 @@
-//! The guarded commands: one for each timed transition, and one for each priority of immediate ones.
+//! The guarded commands. A CTMC has one for each transition. A Markov automaton has one for each
+//! priority of immediate transitions, and one for all the timed ones.
 
 use stochnet_core::formula::Formula;
 use stochnet_core::{TimingKind, TransitionRef};
@@ -24,6 +25,12 @@ struct Command {
     comment: String,
 }
 
+impl Command {
+    fn rate_or_zero(&self) -> String {
+        format!("({} ? {} : 0)", self.enabled, self.rate)
+    }
+}
+
 impl Writer<'_> {
     /// Writes the formulas that the commands use, and returns the commands.
     pub(super) fn commands(&mut self, capacities: &[Option<Formula>]) -> Commands {
@@ -41,32 +48,41 @@ impl Writer<'_> {
         for level in net.priority_levels() {
             let priority = net.transition(level[0]).priority();
             let action = self.identifiers.add(&format!("priority_{priority}"));
-            let weight = |&t: &usize| format!("({} ? {} : 0)", all[t].enabled, all[t].rate);
-            let sum = level.iter().map(weight).collect::<Vec<_>>().join(" + ");
+            let sum = level.iter().map(|&t| all[t].rate_or_zero()).collect::<Vec<_>>().join(" + ");
             let total = self.formula(&format!("weight_{priority}"), &sum, "");
             let any = any_enabled(level.iter().map(|&t| &all[t]));
             let any = self.formula(&format!("immediate_{priority}"), &any, "");
-            lines.push(format!("  [{action}] {any}{unopposed} ->"));
-            for (position, index) in level.iter().enumerate() {
-                let share = format!("1.0 * {} / {total}", weight(index));
-                let end = if position + 1 == level.len() { ";" } else { " +" };
-                lines.push(format!("    ({share}) : {}{end}", all[*index].update));
-                throughputs[*index] = format!("[{action}] {} : {share};", all[*index].enabled);
+            let mut branches = Vec::new();
+            for &index in level {
+                let Command { enabled, update, .. } = &all[index];
+                let share = format!("1.0 * {} / {total}", all[index].rate_or_zero());
+                branches.push(format!("({share}) : {update}"));
+                throughputs[index] = format!("[{action}] {enabled} : {share};");
             }
+            lines.push(branching(&format!("[{action}] {any}{unopposed}"), &branches));
             unopposed += &format!(" & !{any}");
         }
 
-        let automaton = self.is_automaton();
-        let label = |action: &str| if automaton { "<>".to_owned() } else { format!("[{action}]") };
-        for transition in net.transitions().filter(|t| t.timing() != TimingKind::Immediate) {
-            let Command { action, enabled, rate, update, comment } = &all[transition.index()];
-            let guard = format!("{enabled}{unopposed}");
-            lines.push(format!("  {} {guard} -> ({rate}) : {update};{comment}", label(action)));
-            throughputs[transition.index()] = format!("{guard} : {rate};");
-        }
         let dead = self.formula("dead", &format!("!({})", any_enabled(all.iter())), "");
+        let mut branches = Vec::new();
+        for transition in net.transitions().filter(|t| t.timing() != TimingKind::Immediate) {
+            let command @ Command { action, enabled, rate, update, comment } =
+                &all[transition.index()];
+            throughputs[transition.index()] = format!("{enabled}{unopposed} : {rate};");
+            if self.is_automaton() {
+                branches.push(format!("{} : {update}", command.rate_or_zero()));
+            } else {
+                lines.push(format!("  [{action}] {enabled} -> ({rate}) : {update};{comment}"));
+            }
+        }
+        // Of two `<>` commands that lead to the same state, Storm drops one rate. It does add
+        // up the branches of one command.
+        if !branches.is_empty() {
+            lines.push(branching(&format!("<> !{dead}{unopposed}"), &branches));
+        }
+        let label = if self.is_automaton() { "<>" } else { "[]" };
         lines.push("  // Storm gives no reward in a state without a command.".to_owned());
-        lines.push(format!("  {} {dead} -> 1 : true;", label("")));
+        lines.push(format!("  {label} {dead} -> 1 : true;"));
         Commands { lines, throughputs }
     }
 
@@ -101,4 +117,8 @@ impl Writer<'_> {
 fn any_enabled<'a>(commands: impl Iterator<Item = &'a Command>) -> String {
     let names: Vec<_> = commands.map(|command| command.enabled.as_str()).collect();
     if names.is_empty() { "false".to_owned() } else { names.join(" | ") }
+}
+
+fn branching(head: &str, branches: &[String]) -> String {
+    format!("  {head} ->\n    {};", branches.join(" +\n    "))
 }

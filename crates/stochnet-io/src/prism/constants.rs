@@ -171,7 +171,7 @@ impl Needed {
         });
     }
 
-    /// The indices in the name of a family, which may hide parameters, or of one of its members.
+    /// The indices in the name of a member of a family.
     fn name(&mut self, name: &str) {
         parse_reference(name).iter().for_each(|reference| self.indices(reference));
     }

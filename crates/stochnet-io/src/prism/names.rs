@@ -10,8 +10,11 @@ const RESERVED: &str = "A C E F G I LRA P Pmax Pmaxmax Pmaxmin Pmin Pminmax Pmin
     popta pow prob probabilistic pta quantile rate rewards round smg stochastic system";
 
 /// Storm reads these as keywords even at the start of a longer word: `true1` is `true`.
-const RESERVED_STARTS: &str = "true false endinit endinvariant endmodule endobservables endplayer \
-    endrewards endsystem";
+const RESERVED_STARTS: [&str; 2] = ["true", "false"];
+
+/// Storm finds `end` before one of these even in the middle of a word.
+const BLOCKS: [&str; 7] =
+    ["init", "invariant", "module", "observables", "player", "rewards", "system"];
 
 /// The identifiers that are taken in one name space.
 pub(super) struct Identifiers {
@@ -30,12 +33,17 @@ impl Identifiers {
         let legal = |c: char| c.is_ascii_alphanumeric() || c == '_';
         let words: Vec<&str> = name.split(|c| !legal(c)).filter(|word| !word.is_empty()).collect();
         let mut stem = if words.is_empty() { "x".to_owned() } else { words.join("_") };
+        if stem.contains("end") {
+            for block in BLOCKS {
+                stem = stem.replace(&format!("end{block}"), &format!("end_{block}"));
+            }
+        }
         // Storm keeps identifiers that start with two underscores for itself.
         if stem.starts_with("__") {
             stem.insert(0, 'x');
         } else if stem.starts_with(|c: char| c.is_ascii_digit())
             || RESERVED.split(' ').any(|word| word == stem)
-            || RESERVED_STARTS.split(' ').any(|word| stem.starts_with(word))
+            || RESERVED_STARTS.iter().any(|word| stem.starts_with(word))
         {
             stem.insert(0, '_');
         }

@@ -138,7 +138,8 @@ fn immediate_transitions_make_a_markov_automaton() {
             "[priority_2] immediate_2 ->",
             "[priority_1] immediate_1 & !immediate_2 ->",
             "(1.0 * (can_there ? 3 : 0) / weight_1) : (a' = a - 2) & (b' = b + 2);",
-            "<> can_back & !immediate_2 & !immediate_1 -> (1) : (b' = b - 1) & (a' = a + 1);",
+            "<> !dead & !immediate_2 & !immediate_1 ->",
+            "(can_back ? 1 : 0) : (b' = b - 1) & (a' = a + 1);",
         ],
     );
 }
@@ -158,7 +159,7 @@ fn names_become_distinct_identifiers_and_stay_inside_their_comments() {
             r#"_2nd : [0..1] init 1; // "2nd""#,
             r#"x : [0..1] init 1; // "待ち""#,
             r#"x_2 : [0..1] init 1; // "列""#,
-            r#"a_endmodule : [0..1] init 1; // "a\nendmodule\r\u{2028}""#,
+            r#"a_end_module : [0..1] init 1; // "a\nendmodule\r\u{2028}""#,
         ],
     );
 }
