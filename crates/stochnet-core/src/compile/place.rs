@@ -63,12 +63,8 @@ pub(super) fn add(net: &mut Net, place: &Place) -> Result<()> {
                 compile(value, "tokens")?;
         }
     }
-    let kept = names
-        .place_groups
-        .iter()
-        .filter(|_| place.over.is_some())
-        .map(|group| group.tokens.len())
-        .sum();
+    let listed = names.place_groups.iter().map(|group| group.tokens.len());
+    let kept = if place.over.is_some() { listed.sum() } else { 0 };
     rounds
         .require_room(kept, indices.len() + attributes.len())
         .map_err(|e| net.locate(e, location.clone()))?;
