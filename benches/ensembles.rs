@@ -2,75 +2,19 @@
 //!
 //! Both sides average every species over the same grid of times. Ours reads the model file.
 
-#![allow(missing_docs, non_snake_case, reason = "rebop's macro names its items after the species")]
+#![allow(missing_docs, reason = "criterion's macros make undocumented items")]
 
 use std::hint::black_box;
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use rebop::define_system;
 use stochnet::{Method, Options};
-
-define_system! {
-    alphaA alphapA alphaR alphapR betaA betaR deltaMA deltaMR deltaA deltaR gammaA gammaR gammaC thetaA thetaR;
-    Vilar { Da, Dr, Dpa, Dpr, Ma, Mr, A, R, C }
-    bind_a      : Da + A => Dpa      @ gammaA
-    bind_r      : Dr + A => Dpr      @ gammaR
-    unbind_a    : Dpa    => Da + A   @ thetaA
-    unbind_r    : Dpr    => Dr + A   @ thetaR
-    basal_a     : Da     => Da + Ma  @ alphaA
-    basal_r     : Dr     => Dr + Mr  @ alphaR
-    active_a    : Dpa    => Dpa + Ma @ alphapA
-    active_r    : Dpr    => Dpr + Mr @ alphapR
-    translate_a : Ma     => Ma + A   @ betaA
-    translate_r : Mr     => Mr + R   @ betaR
-    complex     : A + R  => C        @ gammaC
-    release     : C      => R        @ deltaA
-    decay_ma    : Ma     =>          @ deltaMA
-    decay_mr    : Mr     =>          @ deltaMR
-    decay_a     : A      =>          @ deltaA
-    decay_r     : R      =>          @ deltaR
-}
-
-define_system! {
-    infection recovery;
-    Sir { S, I, R }
-    infect  : S + I => 2 I @ infection
-    recover : I     => R   @ recovery
-}
-
-fn rebop_vilar(seed: u64, times: &[f64], sums: &mut [Vec<f64>]) {
-    let mut x = Vilar::with_parameters(
-        50., 500., 0.01, 50., 50., 5., 10., 0.5, 1., 0.2, 1., 1., 2., 50., 100.,
-    );
-    x.seed(seed);
-    (x.Da, x.Dr) = (1, 1);
-    for (&time, sums) in times.iter().zip(sums) {
-        x.advance_until(time);
-        add(sums, &[x.Da, x.Dr, x.Dpa, x.Dpr, x.Ma, x.Mr, x.A, x.R, x.C]);
-    }
-}
-
-fn rebop_sir(seed: u64, times: &[f64], sums: &mut [Vec<f64>]) {
-    let mut x = Sir::with_parameters(1e-5, 0.05);
-    x.seed(seed);
-    (x.S, x.I) = (9990, 10);
-    for (&time, sums) in times.iter().zip(sums) {
-        x.advance_until(time);
-        add(sums, &[x.S, x.I, x.R]);
-    }
-}
-
-fn add(sums: &mut Vec<f64>, counts: &[isize]) {
-    sums.resize(counts.len(), 0.0);
-    sums.iter_mut().zip(counts).for_each(|(sum, &count)| *sum += count as f64);
-}
 
 fn compare(
     criterion: &mut Criterion,
     name: &str,
     times: &str,
     runs: u64,
-    peer: fn(u64, &[f64], &mut [Vec<f64>]),
+    peer: rebop_peer::Run,
 ) {
     let times = stochnet::values::parse_values(times).unwrap();
     let ours = || {
@@ -103,8 +47,8 @@ fn compare(
 }
 
 fn ensembles(criterion: &mut Criterion) {
-    compare(criterion, "vilar", "0:200:1", 64, rebop_vilar);
-    compare(criterion, "sir", "0:1000:10", 1024, rebop_sir);
+    compare(criterion, "vilar", "0:200:1", 64, rebop_peer::vilar);
+    compare(criterion, "sir", "0:1000:10", 1024, rebop_peer::sir);
 }
 
 criterion_group!(benches, ensembles);

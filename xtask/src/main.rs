@@ -1,9 +1,9 @@
 //! The project's chores. `cargo xtask` lists them.
 
+mod compare;
+mod fuzz;
 mod python;
 mod storm;
-
-mod fuzz;
 
 use std::path::Path;
 use std::process::{Command, ExitCode};
@@ -18,6 +18,7 @@ struct Task {
 
 const TASKS: &[Task] = &[
     Task { name: "test", about: "run every test", run: test },
+ Task { name: "compare", about: "measure the command beside its peers", run: compare::compare },
     Task { name: "storm", about: "have Storm solve the files that we write", run: storm::storm },
     Task { name: "fuzz", about: "fuzz the parsers, for FUZZ_SECONDS each", run: fuzz::fuzz },
     Task {

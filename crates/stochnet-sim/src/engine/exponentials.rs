@@ -75,11 +75,34 @@ impl Exponentials {
         }
     }
 
-    /// The seat of the one that fires at [`Self::next_time`], which is `now`.
-    #[inline]
-    pub(super) fn take_winner(&mut self, now: f64, stream: &mut Stream) -> usize {
+    /// As setting every rate and then asking [`Self::next_time`].
+    #[inline(always)]
+    pub(super) fn restart(
+        &mut self,
+        all: impl Iterator<Item = f64>,
+        now: f64,
+        stream: &mut Stream,
+    ) -> f64 {
+        if let Self::Direct { rates, total } = self {
+            *total = rates.refill(all);
+            return direct_time(now, draw::exponential(stream), *total);
+        }
+        all.enumerate().for_each(|(seat, rate)| self.set(seat, rate, now, stream));
+        self.next_time(now, stream)
+    }
+
+    /// The seat of the one that fires at [`Self::next_time`], which is `now`. `warm` may hear of likely seats.
+    #[inline(always)]
+    pub(super) fn take_winner(
+        &mut self,
+        now: f64,
+        stream: &mut Stream,
+        warm: impl Fn(std::ops::Range<usize>),
+    ) -> usize {
         match self {
-            Self::Direct { rates, total } => rates.select(draw::uniform(stream) * *total),
+            Self::Direct { rates, total } => {
+                rates.select_warming(draw::uniform(stream) * *total, warm)
+            }
             Self::FirstReaction { winner, .. } => *winner,
             Self::NextReaction { rates, queue } => {
                 let seat = queue.first().map_or(0, |(_, seat)| seat);

@@ -60,6 +60,12 @@ impl Kinetics {
         }
     }
 
+    /// The count other than `place` without which the rate is 0.
+    pub(super) fn partner(self, place: u32) -> Option<u32> {
+        let (Self::Product { a, b, .. } | Self::Gated { a, b, .. }) = self else { return None };
+        [a, b].into_iter().find(|&other| other != place)
+    }
+
     /// The same law on other places.
     pub(super) fn moved(self, to: impl Fn(u32) -> u32) -> Self {
         match self {

@@ -35,6 +35,13 @@ impl<T: Copy + Default> Lists<T> {
         Self { starts, items }
     }
 
+    /// Starts to load where `list` lies. In a large net most of a firing is spent waiting for memory,
+    /// and loads that are issued together wait together.
+    #[inline]
+    pub(crate) fn warm(&self, list: usize) {
+        std::hint::black_box(self.starts.get(list).copied());
+    }
+
     #[inline]
     pub(crate) fn get(&self, list: usize) -> &[T] {
         &self.items[self.starts[list]..self.starts[list + 1]]
@@ -58,6 +65,11 @@ impl Pending {
         if !std::mem::replace(&mut self.contains[item as usize], true) {
             self.items.push(item);
         }
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, item: usize) -> bool {
+        self.contains[item]
     }
 
     #[inline]

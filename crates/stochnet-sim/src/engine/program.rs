@@ -6,6 +6,8 @@ use super::dependents::Dependents;
 use super::kinetics::Kinetics;
 use super::lists::Lists;
 
+const FEW: usize = 32;
+
 /// Which structure schedules a transition, and under which index.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Seat {
@@ -26,7 +28,9 @@ pub(crate) struct Program<'n> {
     pub(crate) kinetics: Vec<Kinetics>,
     /// Each transition's change to each place. An empty list leaves the firing to the firing rule.
     changes: Lists<(u32, i32)>,
-    dependents: Dependents,
+    pub(super) dependents: Dependents,
+    /// Every rate as `k * a * b`, if there are so few that computing all beats finding those that changed.
+    pub(super) products: Option<Vec<(f64, u32, u32)>>,
     /// The transitions that are not plainly disabled in the initial marking.
     pub(super) initially_active: Vec<u32>,
 }
@@ -93,6 +97,14 @@ impl<'n> Program<'n> {
                 || !transition.has_inputs(&counts);
             initially_active.extend((!idle).then_some(transition.index() as u32));
         }
+        let product = |kinetics: &Kinetics| {
+            if let Kinetics::Product { k, a, b } = *kinetics { Some((k, a, b)) } else { None }
+        };
+        let products =
+            (seats.len() <= FEW).then(|| kinetics.iter().map(product).collect()).flatten();
+        if products.is_some() {
+            changes = padded(&changes, seats.len(), one);
+        }
         Self {
             net,
             sampler: match sampler {
@@ -103,9 +115,10 @@ impl<'n> Program<'n> {
             exponential_sampler: if sampler == Sampler::Auto { Sampler::Direct } else { sampler },
             seats,
             exponentials,
+            dependents: Dependents::new(net, &reads, &kinetics),
             kinetics,
             changes,
-            dependents: Dependents::new(net, &reads),
+            products,
             initially_active,
         }
     }
@@ -164,15 +177,26 @@ impl<'n> Program<'n> {
         self.net.transition(transition).fire(counts)
     }
 
-    /// Visits each transition whose rate the firing of `transition` may change, some perhaps twice.
-    #[inline(always)]
-    pub(super) fn for_each_dependent(
-        &self,
-        transition: usize,
-        visit: impl FnMut(usize) -> Result<()>,
-    ) -> Result<()> {
-        self.dependents.for_each(self.net, transition, visit)
+    /// Starts to load what a firing of one of `transitions` will need. See [`Lists::warm`].
+    #[inline]
+    pub(super) fn warm(&self, transitions: std::ops::Range<usize>) {
+        for transition in transitions.step_by(2) {
+            self.changes.warm(transition);
+            self.dependents.warm(transition);
+            std::hint::black_box(self.kinetics.get(transition).copied());
+        }
     }
+}
+
+/// The lists, filled up to one length with changes of nothing, so that no branch depends on which fires.
+fn padded(changes: &Lists<(u32, i32)>, count: usize, one: u32) -> Lists<(u32, i32)> {
+    let longest = (0..count).map(|t| changes.get(t).len()).max().unwrap_or(0);
+    let mut lists = Lists::new();
+    for list in (0..count).map(|t| changes.get(t)) {
+        let length = if list.is_empty() { 0 } else { longest };
+        lists.push(list.iter().copied().chain(std::iter::repeat((one, 0))).take(length));
+    }
+    lists
 }
 
 fn small_changes(transition: TransitionRef<'_>) -> Option<Vec<(u32, i32)>> {

@@ -1,5 +1,6 @@
 //! One run of a net: fires a transition, brings its dependents up to date, and finds the next.
 
+use stochnet_core::formula::real;
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Error, Net, Result};
 
@@ -9,6 +10,9 @@ use super::immediates::Immediates;
 use super::lists::Pending;
 use super::program::{Program, Seat};
 use super::tokens::Tokens;
+
+/// With more transitions than this, their data is fetched ahead of its use.
+const LARGE: usize = 1 << 12;
 
 /// What fires next.
 #[derive(Clone, Copy)]
@@ -31,6 +35,7 @@ pub(crate) struct Simulator<'p> {
     /// Seats whose rate is out of date. Rates are evaluated in tangible markings only.
     stale: Pending,
     clocks: Clocks<'p>,
+    scratch: Vec<u32>,
     /// Only in a net that reads attributes or takes measures at firings.
     tokens: Option<Box<Tokens<'p>>>,
 }
@@ -54,6 +59,7 @@ impl<'p> Simulator<'p> {
             ),
             stale: Pending::new(program.exponentials.len()),
             clocks: Clocks::new(program.net, program.sampler),
+            scratch: Vec::new(),
             tokens: program.net.needs_tokens().then(|| Box::new(Tokens::new(program.net))),
         }
     }
@@ -86,11 +92,89 @@ impl<'p> Simulator<'p> {
         Ok(())
     }
 
+    /// A firing in a net whose transitions are all exponential: each sits at its own index, and every
+    /// marking is tangible.
     #[inline(always)]
-    fn refresh(&mut self, transition: usize) -> Result<()> {
-        let rate = self.program.rate(transition, &self.counts)?;
-        self.exponentials.set(transition, rate, self.now, &mut self.stream);
-        Ok(())
+    fn advance_markov(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
+        let Self { program, counts, stream, now, exponentials, scratch, .. } = self;
+        let transition = exponentials.take_winner(*now, stream, |likely| program.warm(likely));
+        program.fire(transition, counts)?;
+        fired(transition, 1);
+        let time = if let Some(products) = &program.products {
+            let counts = counts.as_slice();
+            exponentials.restart(
+                products
+                    .iter()
+                    .map(|&(k, a, b)| k * real(counts[a as usize]) * real(counts[b as usize])),
+                *now,
+                stream,
+            )
+        } else {
+            for &dependent in program.dependents.of(program.net, transition, counts, scratch) {
+                exponentials.set(
+                    dependent as usize,
+                    program.rate(dependent as usize, counts)?,
+                    *now,
+                    stream,
+                );
+            }
+            exponentials.next_time(*now, stream)
+        };
+        self.set_next_time(time)
+    }
+
+    #[inline(never)]
+    fn advance_general(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
+        let program = self.program;
+        let (transition, clock) = match self.next {
+            Next::Immediate(immediate) => (immediate, None),
+            Next::Clock => self
+                .clocks
+                .take_winner(&self.counts, &mut self.stream)
+                .map(|(t, clock)| (t, Some(clock)))?,
+            Next::Exponential => {
+                self.clocks.instant = Instant::new(self.now);
+                (
+                    program.exponentials
+                        [self.exponentials.take_winner(self.now, &mut self.stream, |_| {})]
+                        as usize,
+                    None,
+                )
+            }
+        };
+        if let Some(tokens) = &mut self.tokens {
+            program.net.show_time(self.now, &mut self.counts);
+            tokens.fire(
+                program.net.transition(transition),
+                clock,
+                &mut self.counts,
+                &mut self.clocks,
+                &mut self.stream,
+            )?;
+        }
+        program.fire(transition, &mut self.counts)?;
+        fired(transition, 1);
+        self.clocks.resample();
+        if clock.is_some() {
+            // Its spent clock is replaced even if the firing changed nothing that it reads.
+            self.touch(transition)?;
+        }
+        self.touch_dependents(transition)?;
+        self.schedule()
+    }
+
+    fn touch_dependents(&mut self, transition: usize) -> Result<()> {
+        let (program, mut scratch) = (self.program, std::mem::take(&mut self.scratch));
+        let dependents = program.dependents.of(program.net, transition, &self.counts, &mut scratch);
+        if program.seats.len() > LARGE && self.clocks.any_running() {
+            for dependent in dependents.iter().map(|&dependent| dependent as usize) {
+                std::hint::black_box((program.seats[dependent], program.kinetics[dependent]));
+                self.clocks.warm(dependent);
+            }
+        }
+        let touched = dependents.iter().try_for_each(|&dependent| self.touch(dependent as usize));
+        self.scratch = scratch;
+        touched
     }
 
     /// Finds the next firing once the dependents of the last have been touched.
@@ -123,7 +207,8 @@ impl<'p> Simulator<'p> {
         }
         (self.next, self.next_time) = (Next::Exponential, f64::INFINITY);
         if !self.program.exponentials.is_empty() {
-            self.race()?;
+            let time = self.exponentials.next_time(self.now, &mut self.stream);
+            self.set_next_time(time)?;
         }
         if self.clocks.any_running() {
             let due = self.clocks.next_time(&self.counts, &mut self.stream)?.max(self.now);
@@ -135,8 +220,8 @@ impl<'p> Simulator<'p> {
     }
 
     #[inline(always)]
-    fn race(&mut self) -> Result<()> {
-        self.next_time = self.exponentials.next_time(self.now, &mut self.stream);
+    fn set_next_time(&mut self, time: f64) -> Result<()> {
+        self.next_time = time;
         if self.next_time.is_nan() {
             Err(overflowing_total(self.program.net, &self.counts))
         } else {
@@ -179,47 +264,9 @@ impl Process for Simulator<'_> {
         let program = self.program;
         self.now = self.next_time;
         if program.exponentials.len() == program.seats.len() && self.tokens.is_none() {
-            // Every transition is exponential and sits at its own index, and every marking is tangible.
-            let transition = self.exponentials.take_winner(self.now, &mut self.stream);
-            program.fire(transition, &mut self.counts)?;
-            fired(transition, 1);
-            program.for_each_dependent(transition, |dependent| self.refresh(dependent))?;
-            return self.race();
+            return self.advance_markov(fired);
         }
-        let (transition, clock) = match self.next {
-            Next::Immediate(immediate) => (immediate, None),
-            Next::Clock => self
-                .clocks
-                .take_winner(&self.counts, &mut self.stream)
-                .map(|(t, clock)| (t, Some(clock)))?,
-            Next::Exponential => {
-                self.clocks.instant = Instant::new(self.now);
-                (
-                    program.exponentials[self.exponentials.take_winner(self.now, &mut self.stream)]
-                        as usize,
-                    None,
-                )
-            }
-        };
-        if let Some(tokens) = &mut self.tokens {
-            program.net.show_time(self.now, &mut self.counts);
-            tokens.fire(
-                program.net.transition(transition),
-                clock,
-                &mut self.counts,
-                &mut self.clocks,
-                &mut self.stream,
-            )?;
-        }
-        program.fire(transition, &mut self.counts)?;
-        fired(transition, 1);
-        self.clocks.resample();
-        if clock.is_some() {
-            // Its spent clock is replaced even if the firing changed nothing that it reads.
-            self.touch(transition)?;
-        }
-        program.for_each_dependent(transition, |dependent| self.touch(dependent))?;
-        self.schedule()
+        self.advance_general(fired)
     }
 
     fn marks(&self) -> &[(usize, f64)] {

@@ -6,6 +6,8 @@
 pub(crate) const LINEAR: usize = 64;
 
 const BRANCHES: usize = 8;
+/// With more blocks of leaves than this, the net has left the processor's own caches.
+const CACHED: usize = 512;
 
 /// One cache line of weights.
 #[derive(Clone, Copy, Debug, Default)]
@@ -109,15 +111,43 @@ impl SumTree {
         }
     }
 
+    /// Sets all weights and gives their sum, as [`Self::set`] and [`Self::total`] would.
+    #[inline(always)]
+    pub(crate) fn refill(&mut self, all: impl Iterator<Item = f64>) -> f64 {
+        let Self::Linear { weights, sums } = self else {
+            all.enumerate().for_each(|(item, weight)| self.set(item, weight));
+            return self.total();
+        };
+        let mut total = 0.0;
+        for ((sum, stored), weight) in sums.iter_mut().zip(weights).zip(all) {
+            total += weight;
+            (*sum, *stored) = (total, weight);
+        }
+        total
+    }
+
     /// The item in whose share of the total `target` falls. Its weight is positive.
     #[inline]
-    pub(crate) fn select(&self, mut target: f64) -> usize {
+    pub(crate) fn select(&self, target: f64) -> usize {
+        self.select_warming(target, |_| {})
+    }
+
+    /// As [`Self::select`]. A large tree first tells `warm` the eight items among which it falls.
+    #[inline(always)]
+    pub(crate) fn select_warming(
+        &self,
+        mut target: f64,
+        warm: impl Fn(std::ops::Range<usize>),
+    ) -> usize {
         match self {
             Self::Linear { weights, sums } => last_positive(
                 weights,
                 sums[..sums.len() - 1].iter().map(|&sum| usize::from(sum <= target)).sum(),
             ),
             Self::Tree { levels } => levels.iter().rev().fold(0, |item, level| {
+                if level.len() > CACHED && std::ptr::eq(level, &levels[0]) {
+                    warm(item * BRANCHES..(item + 1) * BRANCHES);
+                }
                 let branch;
                 (branch, target) = level[item].branch(target);
                 item * BRANCHES + branch

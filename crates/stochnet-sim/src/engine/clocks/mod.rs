@@ -78,6 +78,16 @@ impl<'n> Clocks<'n> {
         self.running > 0
     }
 
+    /// Starts to load what [`Self::set_servers`] will need.
+    #[inline]
+    pub(super) fn warm(&self, transition: usize) {
+        std::hint::black_box((
+            self.store.running(transition),
+            self.net.transition(transition).group(),
+            self.unarmed.contains(transition),
+        ));
+    }
+
     /// Starts and stops clocks until `transition` has `servers` of them running.
     #[inline]
     pub(super) fn set_servers(&mut self, transition: usize, servers: u64) -> Result<()> {
