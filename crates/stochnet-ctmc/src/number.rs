@@ -10,6 +10,8 @@ pub(crate) trait Number:
     Copy + Send + Sync + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     const ZERO: Self;
+    /// Whether the exponent is a separate word.
+    const WIDE: bool;
     fn new(value: f64) -> Self;
     /// The nearest `f64`, which may be zero or infinite.
     fn value(self) -> f64;
@@ -35,6 +37,7 @@ pub(crate) trait Number:
 
 impl Number for f64 {
     const ZERO: Self = 0.0;
+    const WIDE: bool = false;
     #[inline(always)]
     fn new(value: f64) -> Self {
         value
@@ -84,15 +87,28 @@ fn power_of_two(exponent: i64) -> f64 {
 impl Wide {
     pub(crate) const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
 
-    /// The mantissa that goes with a larger exponent.
+    /// `mantissa * 2^exponent`, for a mantissa that is normal or zero.
     #[inline(always)]
-    fn mantissa_at(self, exponent: i64) -> f64 {
+    pub(crate) fn from_parts(mantissa: f64, exponent: i64) -> Self {
+        Self { mantissa, exponent }.tidy()
+    }
+
+    /// A positive number is at least two to this power, and a tidy one is under twice that.
+    #[inline(always)]
+    pub(crate) fn exponent(self) -> i64 {
+        self.exponent
+    }
+
+    /// The mantissa that goes with another exponent, which is not smaller by more than 1023.
+    #[inline(always)]
+    pub(crate) fn mantissa_at(self, exponent: i64) -> f64 {
         self.mantissa * power_of_two(self.exponent - exponent)
     }
 }
 
 impl Number for Wide {
     const ZERO: Self = Self { mantissa: 0.0, exponent: -(1 << 55) };
+    const WIDE: bool = true;
     #[inline]
     fn new(value: f64) -> Self {
         if value < f64::MIN_POSITIVE {
@@ -110,6 +126,7 @@ impl Number for Wide {
     fn widen(self) -> Wide {
         self
     }
+    #[inline(always)]
     fn from_wide(wide: Wide) -> Self {
         wide
     }

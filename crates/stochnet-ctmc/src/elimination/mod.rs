@@ -1,8 +1,13 @@
 //! Subtraction-free elimination (Grassmann, Taksar and Heyman), organised in dense fronts.
 
+mod factor;
 mod front;
 mod plan;
+mod scaled;
 
+use factor::{keep_columns, pivot_columns};
+
+pub(crate) use factor::factor;
 pub(crate) use front::Stop;
 pub(crate) use plan::{Budget, Plan, sorted_edges};
 
@@ -38,7 +43,7 @@ pub(crate) fn solve_matrix(mut rates: Vec<Wide>, size: usize) -> Option<Vec<Wide
     front::eliminate(&mut rates, size, size - 1, &|| Ok(())).ok()?;
     let mut columns = Vec::new();
     keep_columns(&rates, size, size - 1, &mut columns);
-    Some(substitute(&Plan::dense(size), &columns))
+    Some(substitute(&Plan::dense(size), &[columns]))
 }
 
 fn solve(chain: &Chain, plan: &Plan, solver: Solver, options: &Options) -> Result<Solution, Error> {
@@ -57,81 +62,15 @@ fn solve(chain: &Chain, plan: &Plan, solver: Solver, options: &Options) -> Resul
     }
 }
 
-/// For each pivot in turn, its exit rate and the rates into it from the rest of its front.
-fn pivot_columns<T: Number>(
-    chain: &Chain,
-    plan: &Plan,
-    edges: &[[u32; 3]],
-    report: &dyn Fn(usize) -> Result<(), Error>,
-) -> Result<Vec<T>, Stop> {
-    let mut columns = Vec::new();
-    factor(chain, plan, edges, report, &mut |rates, members, pivots| {
-        keep_columns(rates, members.len(), pivots, &mut columns);
-    })?;
-    Ok(columns)
-}
-
-/// Takes an eliminated front's matrix, its members, and the number of its pivots.
-type Keep<'a, T> = &'a mut dyn FnMut(&[T], &[u32], usize);
-
-/// Eliminates the fronts in turn.
-pub(crate) fn factor<T: Number>(
-    chain: &Chain,
-    plan: &Plan,
-    edges: &[[u32; 3]],
-    report: &dyn Fn(usize) -> Result<(), Error>,
-    keep: Keep<T>,
-) -> Result<(), Stop> {
-    let mut blocks: Vec<Vec<T>> = vec![Vec::new(); plan.fronts.len()];
-    let mut local = vec![0; chain.states()];
-    let mut edges = edges.iter().peekable();
-    let (mut rates, mut places) = (Vec::new(), Vec::new());
-    let mut done = 0;
-    for (index, front) in plan.fronts.iter().enumerate() {
-        if index % 1024 == 1023 {
-            report(done).map_err(Stop::Failed)?;
-        }
-        let (size, pivots) = (front.members.len(), front.pivots);
-        front.members.iter().enumerate().for_each(|(place, &k)| local[k as usize] = place);
-        rates.clear();
-        rates.resize(size * size, T::ZERO);
-        while let Some(&[from, to, edge]) =
-            edges.next_if(|e| (e[0].min(e[1]) as usize) < done + pivots)
-        {
-            rates[local[from as usize] * size + local[to as usize]] =
-                T::new(chain.rate(edge as usize));
-        }
-        for &child in &front.children {
-            places.clear();
-            places
-                .extend(plan.fronts[child as usize].boundary().iter().map(|&k| local[k as usize]));
-            let block = std::mem::take(&mut blocks[child as usize]);
-            for (source, &i) in block.chunks_exact(places.len()).zip(&places) {
-                let row = &mut rates[i * size..][..size];
-                source.iter().zip(&places).for_each(|(&rate, &j)| row[j] = row[j] + rate);
-            }
-        }
-        front::eliminate(&mut rates, size, pivots, &|| report(done))?;
-        keep(&rates, &front.members, pivots);
-        blocks[index].reserve_exact((size - pivots).pow(2));
-        for row in rates.chunks_exact(size).skip(pivots) {
-            blocks[index].extend_from_slice(&row[pivots..]);
-        }
-        done += pivots;
-    }
-    Ok(())
-}
-
-fn keep_columns<T: Number>(rates: &[T], size: usize, pivots: usize, columns: &mut Vec<T>) {
-    for k in 0..pivots {
-        columns.extend(rates[k * size + k..].iter().step_by(size));
-    }
-}
-
 /// Balances each pivot's flows, last first.
-fn substitute<T: Number>(plan: &Plan, mut columns: &[T]) -> Vec<Wide> {
+fn substitute<T: Number>(plan: &Plan, pieces: &[Vec<T>]) -> Vec<Wide> {
+    let mut pieces = pieces.iter().rev().filter(|piece| !piece.is_empty());
+    let mut columns: &[T] = &[];
     let mut weights = vec![Wide::new(1.0); plan.position.len()];
     for front in plan.fronts.iter().rev() {
+        if columns.is_empty() {
+            columns = pieces.next().map_or(columns, Vec::as_slice);
+        }
         for k in (0..front.pivots).rev() {
             let members = &front.members[k..];
             let column;

@@ -2,6 +2,8 @@
 //!
 //! The order is approximate minimum degree (Amestoy, Davis and Duff) on the symmetrised graph.
 
+use std::ops::Range;
+
 use crate::Chain;
 
 /// What an elimination may cost.
@@ -78,6 +80,31 @@ impl Plan {
     pub(crate) fn work(&self) -> f64 {
         let degrees = self.fronts.iter().flat_map(|f| (1..=f.pivots).map(|k| f.members.len() - k));
         degrees.map(|degree| (degree as f64).powi(2)).sum()
+    }
+
+    /// Runs of fronts, in order, that need no other front and are worth sharing among `threads`.
+    pub(super) fn subtrees(&self, threads: usize) -> Vec<Range<usize>> {
+        // Of each front's subtree: its earliest front, its number of fronts, and its cost.
+        let mut trees: Vec<(usize, usize, f64)> = Vec::with_capacity(self.fronts.len());
+        let mut total = 0.0;
+        for (index, front) in self.fronts.iter().enumerate() {
+            // Assembly costs about as much as eight pivots.
+            let own = (front.members.len() as f64).powi(2) * (front.pivots + 8) as f64;
+            total += own;
+            let children = front.children.iter().map(|&child| trees[child as usize]);
+            let tree = children.fold((index, 1, own), |a, b| (a.0.min(b.0), a.1 + b.1, a.2 + b.2));
+            trees.push(tree);
+        }
+        let worthwhile = (total / 256.0).max(1e6)..total / threads as f64;
+        let mut subtrees: Vec<Range<usize>> = Vec::new();
+        for (root, &(first, fronts, cost)) in trees.iter().enumerate().rev() {
+            let free = subtrees.last().is_none_or(|taken| root < taken.start);
+            if free && first + fronts == root + 1 && worthwhile.contains(&cost) {
+                subtrees.push(first..root + 1);
+            }
+        }
+        subtrees.reverse();
+        subtrees
     }
 
     /// A fill-reducing plan, or `None` as soon as it is seen to exceed the budget.

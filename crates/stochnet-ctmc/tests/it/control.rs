@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use stochnet_ctmc::{Error, Options, Progress, Solver, long_run};
 
-use crate::models::{birth_death, kanban, tandem, weakly_coupled, weakly_coupled_states};
+use crate::models::{birth_death, explore, kanban, tandem, weakly_coupled, weakly_coupled_states};
 use crate::{SOLVERS, assert_within, solve};
 
 #[test]
@@ -42,6 +42,28 @@ fn threads_change_nothing() {
         });
         assert_eq!(one, three);
     }
+}
+
+#[test]
+fn a_deep_valley_in_the_plane_is_crossed_alike_on_any_threads() {
+    // Two independent walks. The first has wells at both ends, and odds of 2^-2000 between them.
+    let height = |(x, y): (i32, i32)| 40 * x.min(100 - x) + y;
+    let (chain, states) = explore((0, 0), |(x, y), to| {
+        for next in [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)] {
+            if (0..=100).contains(&next.0) && (0..=100).contains(&next.1) {
+                to(next, 0.5f64.powi((height(next) - height((x, y))).max(0)));
+            }
+        }
+    });
+    let weights = states.iter().map(|&state| 0.5f64.powi(height(state)));
+    let total = 4.0 / (1.0 - 0.5f64.powi(40));
+    let exact: Vec<f64> = weights.map(|weight| weight / total).collect();
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| solve(&chain, Some(Solver::SparseGth)).unwrap())
+    });
+    assert_within(&one, &exact, 1e-15);
+    assert_eq!(one, three);
 }
 
 #[test]
