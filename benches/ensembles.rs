@@ -9,13 +9,7 @@ use std::hint::black_box;
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use stochnet::{Method, Options};
 
-fn compare(
-    criterion: &mut Criterion,
-    name: &str,
-    times: &str,
-    runs: u64,
-    peer: rebop_peer::Run,
-) {
+fn compare(criterion: &mut Criterion, name: &str, times: &str, runs: u64, peer: rebop_peer::Run) {
     let times = stochnet::values::parse_values(times).unwrap();
     let ours = || {
         let net = stochnet::load(format!("{}/models/{name}.toml", env!("CARGO_MANIFEST_DIR")))

@@ -3,11 +3,18 @@
 
 #![allow(missing_docs, reason = "criterion's macros make undocumented items")]
 
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use criterion::{
+    BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main,
+};
 use stochnet::{Delay, Method, Model, Options, Place, Sampler, Set, Timing, Transition};
 
 /// `prepare` gives, for a size, the work to time, which returns how many items it went through.
-fn growth<W: Fn() -> u64>(criterion: &mut Criterion, name: &str, size: usize, prepare: impl Fn(usize) -> W) {
+fn growth<W: Fn() -> u64>(
+    criterion: &mut Criterion,
+    name: &str,
+    size: usize,
+    prepare: impl Fn(usize) -> W,
+) {
     let mut group = criterion.benchmark_group(name);
     group.sample_size(10).sampling_mode(SamplingMode::Flat);
     for size in [size, 10 * size] {
@@ -45,16 +52,29 @@ fn simulators(criterion: &mut Criterion) {
     for (name, size, runs, timing, sampler) in kernels {
         growth(criterion, name, size, |size| {
             let net = ring(size, timing.clone()).build().unwrap();
-            let options = Options::new().method(Method::Simulate).sampler(sampler).runs(runs).seed(1).threads(1);
+            let options = Options::new()
+                .method(Method::Simulate)
+                .sampler(sampler)
+                .runs(runs)
+                .seed(1)
+                .threads(1);
             let until = [(1e6 / (size as f64 * runs as f64)).ceil()];
-            move || stochnet::transient(&net, &until, &options).unwrap().provenance.simulation.unwrap().firings
+            move || {
+                stochnet::transient(&net, &until, &options)
+                    .unwrap()
+                    .provenance
+                    .simulation
+                    .unwrap()
+                    .firings
+            }
         });
     }
 }
 
 fn exact(criterion: &mut Criterion) {
     let options = &Options::new().method(Method::Exact).threads(1);
-    let states = |provenance: stochnet::answer::Provenance| provenance.solution.unwrap().states as u64;
+    let states =
+        |provenance: stochnet::answer::Provenance| provenance.solution.unwrap().states as u64;
     growth(criterion, "exploration", 30_000, |size| {
         let net = grid(size, 4).build().unwrap();
         move || stochnet::states(&net, options).unwrap().tangible as u64
@@ -74,9 +94,19 @@ fn exact(criterion: &mut Criterion) {
 fn loading(criterion: &mut Criterion) {
     growth(criterion, "loading", 10_000, |size| {
         let places = (0..size).map(|i| format!("P{i} = 1\n"));
-        let transitions = (0..size).map(|i| format!("[transitions.t{i}]\narcs = \"P{i} -> P{}\"\nrate = 1\n", (i + 1) % size));
-        let text: String = ["[places]\n".to_owned()].into_iter().chain(places).chain(transitions).collect();
-        move || stochnet::io::Reader::new().parse(&text, "ring.toml").unwrap().build().unwrap().transition_count() as u64
+        let transitions = (0..size).map(|i| {
+            format!("[transitions.t{i}]\narcs = \"P{i} -> P{}\"\nrate = 1\n", (i + 1) % size)
+        });
+        let text: String =
+            ["[places]\n".to_owned()].into_iter().chain(places).chain(transitions).collect();
+        move || {
+            stochnet::io::Reader::new()
+                .parse(&text, "ring.toml")
+                .unwrap()
+                .build()
+                .unwrap()
+                .transition_count() as u64
+        }
     });
 }
 

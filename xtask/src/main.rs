@@ -18,7 +18,7 @@ struct Task {
 
 const TASKS: &[Task] = &[
     Task { name: "test", about: "run every test", run: test },
- Task { name: "compare", about: "measure the command beside its peers", run: compare::compare },
+    Task { name: "compare", about: "measure the command beside its peers", run: compare::compare },
     Task { name: "storm", about: "have Storm solve the files that we write", run: storm::storm },
     Task { name: "fuzz", about: "fuzz the parsers, for FUZZ_SECONDS each", run: fuzz::fuzz },
     Task {

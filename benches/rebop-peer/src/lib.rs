@@ -107,7 +107,8 @@ pub fn vilar_at_run_time(seed: u64, times: &[f64], sums: &mut [Vec<f64>]) {
     let mut x = Gillespie::new_with_seed([1, 1, 0, 0, 0, 0, 0, 0, 0], true, seed);
     for (rate, inputs, outputs) in reactions {
         let orders: [u32; 9] = std::array::from_fn(|species| inputs.contains(&species).into());
-        let changes: [isize; 9] = std::array::from_fn(|s| isize::from(outputs.contains(&s)) - orders[s] as isize);
+        let changes: [isize; 9] =
+            std::array::from_fn(|s| isize::from(outputs.contains(&s)) - orders[s] as isize);
         x.add_reaction(Rate::lma(rate, orders), changes);
     }
     for (&time, sums) in times.iter().zip(sums) {

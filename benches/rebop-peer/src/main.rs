@@ -4,7 +4,8 @@ use std::process::ExitCode;
 
 fn means(arguments: &[String]) -> Option<Vec<Vec<f64>>> {
     let [model, runs, step, steps] = arguments else { return None };
-    let (runs, step, steps): (u64, f64, u32) = (runs.parse().ok()?, step.parse().ok()?, steps.parse().ok()?);
+    let (runs, step, steps): (u64, f64, u32) =
+        (runs.parse().ok()?, step.parse().ok()?, steps.parse().ok()?);
     let run: rebop_peer::Run = match model.as_str() {
         "vilar" => rebop_peer::vilar,
         "sir" => rebop_peer::sir,

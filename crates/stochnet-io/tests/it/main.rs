@@ -9,16 +9,16 @@ mod greatspn;
 #[cfg(feature = "xml")]
 mod greatspn_written;
 mod model_file;
-mod prism;
-#[cfg(feature = "xml")]
-mod sbml;
 mod model_schema;
-mod round_trip;
 mod mutations;
 #[cfg(feature = "xml")]
 mod pipe;
 #[cfg(feature = "xml")]
 mod pnml;
+mod prism;
+mod round_trip;
+#[cfg(feature = "xml")]
+mod sbml;
 
 use stochnet_core::{Error, Net, Result};
 use stochnet_io::Reader;

@@ -1,22 +1,42 @@
 //! The dependency graph: which transitions to look at again after a firing.
 
-use stochnet_core::{Net, TransitionRef};
+use stochnet_core::{Net, TimingKind, TransitionRef};
 
 use super::kinetics::Kinetics;
 use super::lists::Lists;
 
+/// A transition to look at again. Where it has one clock that runs while two places both hold tokens,
+/// two spare bits say so and give the verdict, which saves fetching its rate law.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Dependent(u32);
+
+const GATED_CLOCK: u32 = 1 << 31;
+const BUSY: u32 = 1 << 30;
+
+impl Dependent {
+    #[inline]
+    pub(super) fn transition(self) -> usize {
+        (self.0 & (BUSY - 1)) as usize
+    }
+
+    #[inline]
+    pub(super) fn busy_servers(self) -> Option<u64> {
+        (self.0 & GATED_CLOCK != 0).then_some(u64::from(self.0 & BUSY != 0))
+    }
+}
+
 /// A transition that reads a place.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Reader {
-    transition: u32,
+    pub(super) dependent: Dependent,
     /// Another count, while which is 0 the transition is disabled whatever the place holds. In a
     /// contact network that dismisses most neighbours without a look at them.
-    partner: u32,
+    pub(super) partner: u32,
 }
 
 pub(super) enum Dependents {
     /// For each transition, those whose rate its firing may change.
-    OfTransition(Lists<u32>),
+    OfTransition(Lists<Dependent>),
     /// For each place, its readers. Used where the other form would be far larger.
     OfPlace(Lists<Reader>),
 }
@@ -28,13 +48,10 @@ impl Dependents {
         let pairs = || {
             (0..).zip(kinetics).flat_map(|(transition, kinetics)| {
                 reads.get(transition as usize).iter().map(move |&place| {
-                    (
-                        place as usize,
-                        Reader {
-                            transition,
-                            partner: kinetics.partner(place).unwrap_or(one as u32),
-                        },
-                    )
+                    let gated = matches!(kinetics, Kinetics::Gated { a, b, .. } if [*a, *b].contains(&place));
+                    let clocked = !net.needs_tokens() && net.transition(transition as usize).timing() == TimingKind::Delay;
+                    let dependent = Dependent(if gated && clocked { transition | GATED_CLOCK } else { transition });
+                    (place as usize, Reader { dependent, partner: kinetics.partner(place).unwrap_or(one as u32) })
                 })
             })
         };
@@ -52,7 +69,7 @@ impl Dependents {
                 transition
                     .writes()
                     .flat_map(|place| readers.get(place))
-                    .map(|reader| reader.transition),
+                    .map(|reader| Dependent(reader.dependent.transition() as u32)),
             );
             dependents.sort_unstable();
             dependents.dedup();
@@ -68,53 +85,53 @@ impl Dependents {
         net: &Net,
         transition: usize,
         counts: &[u64],
-        scratch: &'a mut Vec<u32>,
-    ) -> &'a [u32] {
+        scratch: &'a mut Scratch,
+    ) -> &'a [Dependent] {
         match self {
             Self::OfTransition(lists) => lists.get(transition),
             Self::OfPlace(readers) => gather(readers, net, transition, counts, scratch),
         }
     }
-
-    /// See [`Lists::warm`].
-    #[inline]
-    pub(super) fn warm(&self, transition: usize) {
-        if let Self::OfTransition(lists) = self {
-            lists.warm(transition);
-        }
-    }
 }
 
-/// `scratch` holds the places that changed, and after them the result.
+#[derive(Default)]
+pub(super) struct Scratch {
+    changed: Vec<u32>,
+    found: Vec<Dependent>,
+}
+
 fn gather<'a>(
     readers: &Lists<Reader>,
     net: &Net,
     transition: usize,
     counts: &[u64],
-    scratch: &'a mut Vec<u32>,
-) -> &'a [u32] {
+    scratch: &'a mut Scratch,
+) -> &'a [Dependent] {
     let transition = net.transition(transition);
-    scratch.clear();
-    transition.writes().for_each(|place| scratch.push(place as u32));
+    let Scratch { changed, found } = scratch;
+    changed.clear();
+    transition.writes().for_each(|place| changed.push(place as u32));
     if net.needs_tokens() {
         // A place can hold other tokens, or the same with other attributes, while its count stays.
         let swapped = transition.input_places().filter(|&place| net.take(place).is_some());
         for place in transition.assignments().map(|assignment| assignment.place).chain(swapped) {
-            if !scratch.contains(&(place as u32)) {
-                scratch.push(place as u32);
+            if !changed.contains(&(place as u32)) {
+                changed.push(place as u32);
             }
         }
     }
-    let changed = scratch.len();
-    let candidates: usize = scratch.iter().map(|&place| readers.get(place as usize).len()).sum();
-    scratch.resize(changed + candidates + 1, 0);
-    let (places, found) = scratch.split_at_mut(changed);
     let mut count = 0;
-    for reader in places.iter().flat_map(|&place| readers.get(place as usize)) {
-        // With no branch on the counts, their loads overlap.
-        found[count] = reader.transition;
-        count +=
-            usize::from((counts[reader.partner as usize] > 0) | places.contains(&reader.partner));
+    for &place in changed.iter() {
+        let (readers, marked) = (readers.get(place as usize), counts[place as usize] > 0);
+        found.resize(found.len().max(count + readers.len()), Dependent::default());
+        for reader in readers {
+            // With no branch on the counts, their loads overlap.
+            let partnered = counts[reader.partner as usize] > 0;
+            found[count] = Dependent(reader.dependent.0 | (BUSY * u32::from(marked & partnered)));
+            count += usize::from(
+                changed.iter().fold(partnered, |any, &other| any | (other == reader.partner)),
+            );
+        }
     }
     &found[..count]
 }

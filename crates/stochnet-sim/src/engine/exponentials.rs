@@ -75,29 +75,13 @@ impl Exponentials {
         }
     }
 
-    /// As setting every rate and then asking [`Self::next_time`].
-    #[inline(always)]
-    pub(super) fn restart(
-        &mut self,
-        all: impl Iterator<Item = f64>,
-        now: f64,
-        stream: &mut Stream,
-    ) -> f64 {
-        if let Self::Direct { rates, total } = self {
-            *total = rates.refill(all);
-            return direct_time(now, draw::exponential(stream), *total);
-        }
-        all.enumerate().for_each(|(seat, rate)| self.set(seat, rate, now, stream));
-        self.next_time(now, stream)
-    }
-
-    /// The seat of the one that fires at [`Self::next_time`], which is `now`. `warm` may hear of likely seats.
+    /// The seat of the one that fires at [`Self::next_time`], which is `now`. `warm` may hear of the first of eight likely ones.
     #[inline(always)]
     pub(super) fn take_winner(
         &mut self,
         now: f64,
         stream: &mut Stream,
-        warm: impl Fn(std::ops::Range<usize>),
+        warm: impl Fn(usize),
     ) -> usize {
         match self {
             Self::Direct { rates, total } => {

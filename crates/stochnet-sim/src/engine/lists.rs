@@ -3,15 +3,20 @@
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<T> {
     starts: Vec<usize>,
+    /// Every eighth start again, which stays in the cache when the rest cannot.
+    coarse: Vec<usize>,
     items: Vec<T>,
 }
 
 impl<T: Copy + Default> Lists<T> {
     pub(crate) fn new() -> Self {
-        Self { starts: vec![0], items: Vec::new() }
+        Self { starts: vec![0], coarse: Vec::new(), items: Vec::new() }
     }
 
     pub(crate) fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        if self.starts.len() % 8 == 1 {
+            self.coarse.push(self.items.len());
+        }
         self.items.extend(list);
         self.starts.push(self.items.len());
     }
@@ -32,14 +37,17 @@ impl<T: Copy + Default> Lists<T> {
             items[starts[list + 1]] = item;
             starts[list + 1] += 1;
         }
-        Self { starts, items }
+        Self { coarse: starts.iter().copied().step_by(8).collect(), starts, items }
     }
 
-    /// Starts to load where `list` lies. In a large net most of a firing is spent waiting for memory,
-    /// and loads that are issued together wait together.
+    /// Starts to load the eight lists from `first`, a multiple of eight. In a large net most of a
+    /// firing is spent waiting for memory, and loads that are issued together wait together.
     #[inline]
-    pub(crate) fn warm(&self, list: usize) {
-        std::hint::black_box(self.starts.get(list).copied());
+    pub(crate) fn warm(&self, first: usize) {
+        let &[start, end, ..] = self.coarse.get(first / 8..).unwrap_or_default() else { return };
+        let items = [start, start.midpoint(end), end.saturating_sub(1)]
+            .map(|item| self.items.get(item).copied());
+        std::hint::black_box((self.starts[first], self.starts[first + 7], items));
     }
 
     #[inline]
@@ -52,30 +60,28 @@ impl<T: Copy + Default> Lists<T> {
 #[derive(Clone, Debug)]
 pub(crate) struct Pending {
     items: Vec<u32>,
-    contains: Vec<bool>,
+    /// One bit for each number, so that a million fit in the cache.
+    contains: Vec<u64>,
 }
 
 impl Pending {
     pub(crate) fn new(size: usize) -> Self {
-        Self { items: Vec::new(), contains: vec![false; size] }
+        Self { items: Vec::new(), contains: vec![0; size.div_ceil(64)] }
     }
 
     #[inline]
     pub(crate) fn insert(&mut self, item: u32) {
-        if !std::mem::replace(&mut self.contains[item as usize], true) {
+        let (word, bit) = (&mut self.contains[item as usize / 64], 1 << (item % 64));
+        if *word & bit == 0 {
+            *word |= bit;
             self.items.push(item);
         }
     }
 
     #[inline]
-    pub(crate) fn contains(&self, item: usize) -> bool {
-        self.contains[item]
-    }
-
-    #[inline]
     pub(crate) fn pop(&mut self) -> Option<usize> {
         let item = self.items.pop()? as usize;
-        self.contains[item] = false;
+        self.contains[item / 64] &= !(1 << (item % 64));
         Some(item)
     }
 

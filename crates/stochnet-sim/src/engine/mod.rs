@@ -1,11 +1,13 @@
 //! The simulator that takes any net, one run at a time.
 
 mod clocks;
+mod dense;
 mod dependents;
 mod exponentials;
 mod immediates;
 mod kinetics;
 mod lists;
+mod lookahead;
 mod program;
 mod queue;
 mod simulator;

@@ -1,12 +1,14 @@
 //! What every run of a net shares: compact rates and changes, and the dependency graph.
 
+use std::hint::black_box;
+
 use stochnet_core::{MAX_TOKENS, Net, Result, Sampler, TransitionRef};
 
+use super::clocks::Clocks;
+use super::dense::Dense;
 use super::dependents::Dependents;
 use super::kinetics::Kinetics;
 use super::lists::Lists;
-
-const FEW: usize = 32;
 
 /// Which structure schedules a transition, and under which index.
 #[derive(Clone, Copy, Debug)]
@@ -29,8 +31,8 @@ pub(crate) struct Program<'n> {
     /// Each transition's change to each place. An empty list leaves the firing to the firing rule.
     changes: Lists<(u32, i32)>,
     pub(super) dependents: Dependents,
-    /// Every rate as `k * a * b`, if there are so few that computing all beats finding those that changed.
-    pub(super) products: Option<Vec<(f64, u32, u32)>>,
+    /// The engine for a very small net, where it applies.
+    pub(super) dense: Option<Dense>,
     /// The transitions that are not plainly disabled in the initial marking.
     pub(super) initially_active: Vec<u32>,
 }
@@ -97,14 +99,9 @@ impl<'n> Program<'n> {
                 || !transition.has_inputs(&counts);
             initially_active.extend((!idle).then_some(transition.index() as u32));
         }
-        let product = |kinetics: &Kinetics| {
-            if let Kinetics::Product { k, a, b } = *kinetics { Some((k, a, b)) } else { None }
-        };
-        let products =
-            (seats.len() <= FEW).then(|| kinetics.iter().map(product).collect()).flatten();
-        if products.is_some() {
-            changes = padded(&changes, seats.len(), one);
-        }
+        let is_direct = matches!(sampler, Sampler::Auto | Sampler::Direct);
+        let is_plain = is_direct && exponentials.len() == seats.len() && !net.needs_tokens();
+        let dense = Dense::new(&kinetics, &changes, counts.len()).filter(|_| is_plain);
         Self {
             net,
             sampler: match sampler {
@@ -118,7 +115,7 @@ impl<'n> Program<'n> {
             dependents: Dependents::new(net, &reads, &kinetics),
             kinetics,
             changes,
-            products,
+            dense,
             initially_active,
         }
     }
@@ -177,26 +174,33 @@ impl<'n> Program<'n> {
         self.net.transition(transition).fire(counts)
     }
 
-    /// Starts to load what a firing of one of `transitions` will need. See [`Lists::warm`].
-    #[inline]
-    pub(super) fn warm(&self, transitions: std::ops::Range<usize>) {
-        for transition in transitions.step_by(2) {
-            self.changes.warm(transition);
-            self.dependents.warm(transition);
-            std::hint::black_box(self.kinetics.get(transition).copied());
+    /// Starts to load what a firing of one of the eight transitions from `first` will need.
+    #[inline(always)]
+    pub(super) fn warm(&self, first: usize) {
+        self.changes.warm(first);
+        if let Dependents::OfTransition(lists) = &self.dependents {
+            lists.warm(first);
         }
+        black_box([0, 2, 5, 7].map(|offset| self.kinetics.get(first + offset).copied()));
     }
-}
 
-/// The lists, filled up to one length with changes of nothing, so that no branch depends on which fires.
-fn padded(changes: &Lists<(u32, i32)>, count: usize, one: u32) -> Lists<(u32, i32)> {
-    let longest = (0..count).map(|t| changes.get(t).len()).max().unwrap_or(0);
-    let mut lists = Lists::new();
-    for list in (0..count).map(|t| changes.get(t)) {
-        let length = if list.is_empty() { 0 } else { longest };
-        lists.push(list.iter().copied().chain(std::iter::repeat((one, 0))).take(length));
+    /// Starts to load what is needed to look at `transition` in a net with clocks.
+    #[inline(always)]
+    pub(super) fn warm_transition(&self, transition: usize, clocks: &Clocks<'_>) {
+        black_box((self.seats[transition], self.kinetics[transition]));
+        clocks.warm(transition);
     }
-    lists
+
+    /// Starts to load what is needed to fire it.
+    #[inline(always)]
+    pub(super) fn warm_changes(&self, transition: usize) {
+        let changes = self.changes.get(transition);
+        black_box((
+            changes.first().copied(),
+            changes.last().copied(),
+            self.net.transition(transition).places().first().copied(),
+        ));
+    }
 }
 
 fn small_changes(transition: TransitionRef<'_>) -> Option<Vec<(u32, i32)>> {

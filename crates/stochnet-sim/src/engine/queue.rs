@@ -32,6 +32,23 @@ impl Queue {
         self.heap.first().map(|&(time, item)| (time, item as usize))
     }
 
+    /// Fills `found` with the items whose time is at most `until`, or about `most` of them.
+    pub(crate) fn items_until(&self, until: f64, most: usize, found: &mut Vec<u32>) {
+        found.clear();
+        found.extend(self.heap.first().filter(|first| first.0 <= until).map(|_| 0));
+        let mut next = 0;
+        while next < found.len() && found.len() < most {
+            let first = found[next] as usize * BRANCHES + 1;
+            found.extend(
+                (first..first + BRANCHES)
+                    .filter(|&child| self.heap.get(child).is_some_and(|entry| entry.0 <= until))
+                    .map(|child| child as u32),
+            );
+            next += 1;
+        }
+        found.iter_mut().for_each(|position| *position = self.heap[*position as usize].1);
+    }
+
     #[inline]
     pub(crate) fn time(&self, item: usize) -> Option<f64> {
         self.heap.get(self.positions[item] as usize).map(|&(time, _)| time)

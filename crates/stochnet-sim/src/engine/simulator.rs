@@ -1,18 +1,21 @@
 //! One run of a net: fires a transition, brings its dependents up to date, and finds the next.
 
-use stochnet_core::formula::real;
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Error, Net, Result};
 
 use super::clocks::{Clocks, Instant};
-use super::exponentials::Exponentials;
+use super::dense::Dense;
+use super::dependents::Scratch;
+use super::exponentials::{Exponentials, direct_time};
 use super::immediates::Immediates;
 use super::lists::Pending;
+use super::lookahead::Lookahead;
 use super::program::{Program, Seat};
 use super::tokens::Tokens;
+use crate::draw;
 
-/// With more transitions than this, their data is fetched ahead of its use.
-const LARGE: usize = 1 << 12;
+/// With more running clocks than this, their data is fetched ahead of its use.
+const MANY_CLOCKS: usize = 1 << 10;
 
 /// What fires next.
 #[derive(Clone, Copy)]
@@ -35,7 +38,9 @@ pub(crate) struct Simulator<'p> {
     /// Seats whose rate is out of date. Rates are evaluated in tangible markings only.
     stale: Pending,
     clocks: Clocks<'p>,
-    scratch: Vec<u32>,
+    scratch: Scratch,
+    dense: Option<Box<Dense>>,
+    lookahead: Lookahead,
     /// Only in a net that reads attributes or takes measures at firings.
     tokens: Option<Box<Tokens<'p>>>,
 }
@@ -59,7 +64,9 @@ impl<'p> Simulator<'p> {
             ),
             stale: Pending::new(program.exponentials.len()),
             clocks: Clocks::new(program.net, program.sampler),
-            scratch: Vec::new(),
+            scratch: Scratch::default(),
+            dense: program.dense.clone().map(Box::new),
+            lookahead: Lookahead::default(),
             tokens: program.net.needs_tokens().then(|| Box::new(Tokens::new(program.net))),
         }
     }
@@ -94,38 +101,31 @@ impl<'p> Simulator<'p> {
 
     /// A firing in a net whose transitions are all exponential: each sits at its own index, and every
     /// marking is tangible.
-    #[inline(always)]
+    #[inline(never)]
     fn advance_markov(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
         let Self { program, counts, stream, now, exponentials, scratch, .. } = self;
         let transition = exponentials.take_winner(*now, stream, |likely| program.warm(likely));
         program.fire(transition, counts)?;
         fired(transition, 1);
-        let time = if let Some(products) = &program.products {
-            let counts = counts.as_slice();
-            exponentials.restart(
-                products
-                    .iter()
-                    .map(|&(k, a, b)| k * real(counts[a as usize]) * real(counts[b as usize])),
+
+        for dependent in program.dependents.of(program.net, transition, counts, scratch) {
+            exponentials.set(
+                dependent.transition(),
+                program.rate(dependent.transition(), counts)?,
                 *now,
                 stream,
-            )
-        } else {
-            for &dependent in program.dependents.of(program.net, transition, counts, scratch) {
-                exponentials.set(
-                    dependent as usize,
-                    program.rate(dependent as usize, counts)?,
-                    *now,
-                    stream,
-                );
-            }
-            exponentials.next_time(*now, stream)
-        };
+            );
+        }
+        let time = exponentials.next_time(*now, stream);
         self.set_next_time(time)
     }
 
     #[inline(never)]
     fn advance_general(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
         let program = self.program;
+        if self.clocks.running() > MANY_CLOCKS {
+            self.lookahead.keep_up(self.now, program, &self.clocks, &self.counts);
+        }
         let (transition, clock) = match self.next {
             Next::Immediate(immediate) => (immediate, None),
             Next::Clock => self
@@ -166,13 +166,10 @@ impl<'p> Simulator<'p> {
     fn touch_dependents(&mut self, transition: usize) -> Result<()> {
         let (program, mut scratch) = (self.program, std::mem::take(&mut self.scratch));
         let dependents = program.dependents.of(program.net, transition, &self.counts, &mut scratch);
-        if program.seats.len() > LARGE && self.clocks.any_running() {
-            for dependent in dependents.iter().map(|&dependent| dependent as usize) {
-                std::hint::black_box((program.seats[dependent], program.kinetics[dependent]));
-                self.clocks.warm(dependent);
-            }
-        }
-        let touched = dependents.iter().try_for_each(|&dependent| self.touch(dependent as usize));
+        let touched = dependents.iter().try_for_each(|dependent| match dependent.busy_servers() {
+            Some(servers) => self.clocks.set_servers(dependent.transition(), servers),
+            None => self.touch(dependent.transition()),
+        });
         self.scratch = scratch;
         touched
     }
@@ -210,7 +207,7 @@ impl<'p> Simulator<'p> {
             let time = self.exponentials.next_time(self.now, &mut self.stream);
             self.set_next_time(time)?;
         }
-        if self.clocks.any_running() {
+        if self.clocks.running() > 0 {
             let due = self.clocks.next_time(&self.counts, &mut self.stream)?.max(self.now);
             if due <= self.next_time {
                 (self.next, self.next_time) = (Next::Clock, due);
@@ -236,6 +233,12 @@ impl Process for Simulator<'_> {
     fn start(&mut self, stream: Stream) -> Result<()> {
         self.program.reset(&mut self.counts);
         (self.stream, self.now, self.immediates_in_a_row) = (stream, 0.0, 0);
+        if let Some(dense) = &mut self.dense {
+            dense.load(&self.counts);
+            let time = direct_time(0.0, draw::exponential(&mut self.stream), dense.sum_rates());
+            return self.set_next_time(time);
+        }
+        self.lookahead.clear();
         self.immediates.clear();
         self.exponentials.clear();
         self.stale.clear();
@@ -263,6 +266,17 @@ impl Process for Simulator<'_> {
     fn advance(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
         let program = self.program;
         self.now = self.next_time;
+        if let Some(dense) = &mut self.dense {
+            let transition = dense.select(draw::uniform(&mut self.stream));
+            if !dense.try_fire(transition, &mut self.counts) {
+                program.net.transition(transition).fire(&mut self.counts)?;
+                dense.load(&self.counts);
+            }
+            fired(transition, 1);
+            let time =
+                direct_time(self.now, draw::exponential(&mut self.stream), dense.sum_rates());
+            return self.set_next_time(time);
+        }
         if program.exponentials.len() == program.seats.len() && self.tokens.is_none() {
             return self.advance_markov(fired);
         }
@@ -278,7 +292,7 @@ impl Process for Simulator<'_> {
     }
 
     fn is_dead(&self) -> bool {
-        self.next_time == f64::INFINITY && !self.clocks.any_running()
+        self.next_time == f64::INFINITY && self.clocks.running() == 0
     }
 
     fn event_name(&self, event: usize) -> String {

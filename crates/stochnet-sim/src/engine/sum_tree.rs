@@ -17,8 +17,16 @@ pub(crate) struct Block([f64; BRANCHES]);
 impl Block {
     #[inline]
     fn sum(&self) -> f64 {
-        let [a, b, c, d, e, f, g, h] = self.0;
-        ((a + e) + (c + g)) + ((b + f) + (d + h))
+        self.sum_with(0, self.0[0])
+    }
+
+    /// The sum once `branch` has `weight`. Storing it first would stall the loads that follow.
+    #[inline]
+    fn sum_with(&self, branch: usize, weight: f64) -> f64 {
+        let other = |flip: usize| self.0[(branch ^ flip) % BRANCHES];
+        // Addition commutes, so every branch gives the same bits.
+        ((weight + other(4)) + (other(2) + other(6)))
+            + ((other(1) + other(5)) + (other(3) + other(7)))
     }
 
     /// The branch in which `target` falls, and what is left of it there.
@@ -88,8 +96,9 @@ impl SumTree {
                     if block.0[item % BRANCHES] == weight {
                         return;
                     }
+                    let sum = block.sum_with(item % BRANCHES, weight);
                     block.0[item % BRANCHES] = weight;
-                    (item, weight) = (item / BRANCHES, block.sum());
+                    (item, weight) = (item / BRANCHES, sum);
                 }
             }
         }
@@ -111,34 +120,15 @@ impl SumTree {
         }
     }
 
-    /// Sets all weights and gives their sum, as [`Self::set`] and [`Self::total`] would.
-    #[inline(always)]
-    pub(crate) fn refill(&mut self, all: impl Iterator<Item = f64>) -> f64 {
-        let Self::Linear { weights, sums } = self else {
-            all.enumerate().for_each(|(item, weight)| self.set(item, weight));
-            return self.total();
-        };
-        let mut total = 0.0;
-        for ((sum, stored), weight) in sums.iter_mut().zip(weights).zip(all) {
-            total += weight;
-            (*sum, *stored) = (total, weight);
-        }
-        total
-    }
-
     /// The item in whose share of the total `target` falls. Its weight is positive.
     #[inline]
     pub(crate) fn select(&self, target: f64) -> usize {
         self.select_warming(target, |_| {})
     }
 
-    /// As [`Self::select`]. A large tree first tells `warm` the eight items among which it falls.
+    /// As [`Self::select`]. A large tree first tells `warm` the first of the eight items among which it falls.
     #[inline(always)]
-    pub(crate) fn select_warming(
-        &self,
-        mut target: f64,
-        warm: impl Fn(std::ops::Range<usize>),
-    ) -> usize {
+    pub(crate) fn select_warming(&self, mut target: f64, warm: impl Fn(usize)) -> usize {
         match self {
             Self::Linear { weights, sums } => last_positive(
                 weights,
@@ -146,7 +136,7 @@ impl SumTree {
             ),
             Self::Tree { levels } => levels.iter().rev().fold(0, |item, level| {
                 if level.len() > CACHED && std::ptr::eq(level, &levels[0]) {
-                    warm(item * BRANCHES..(item + 1) * BRANCHES);
+                    warm(item * BRANCHES);
                 }
                 let branch;
                 (branch, target) = level[item].branch(target);

@@ -91,3 +91,20 @@ fn an_invalid_rate_gives_the_scalar_error() {
         assert!(agreed_answer(&net.build().unwrap()).contains("BadValue"), "{rate}");
     }
 }
+
+#[test]
+fn the_engine_for_very_small_nets_gives_the_same_answer() {
+    let mut model = Model::new("ring").place("P0", 30).place("P1", 20).place("P2", 0);
+    for t in 0..13 {
+        let arcs = [
+            format!("P{} -> P{}", t % 3, (t + 1) % 3),
+            format!("P{} + P{} -> 2 P{}", t % 3, (t + 1) % 3, (t + 2) % 3),
+        ];
+        model = model.transition(Transition::mass_action(
+            format!("t{t}"),
+            &arcs[t % 2],
+            [0.3, 0.01][t % 2],
+        ));
+        assert!(agreed_answer(&model.build().unwrap()).starts_with("Ok"));
+    }
+}

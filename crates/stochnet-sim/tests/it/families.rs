@@ -50,3 +50,23 @@ fn a_rate_follows_a_total_in_the_lanes_and_out_of_them() {
         );
     }
 }
+
+#[test]
+fn an_outbreak_that_is_certain_reaches_everyone_on_time() {
+    // Dense enough that dependents are found by place, with thousands of clocks running and tied.
+    let contacts = (0..3000).flat_map(|i| (1..=20).map(move |step| (i, (i + step) % 3000)));
+    let after = |value| Delay::deterministic(value);
+    let net = (people(3000).with_set(Set::pairs("contacts", contacts).undirected()))
+        .transition(
+            Transition::delayed("infect[i,j]", "I[i] + S[j] -> I[i] + I[j]", after(1))
+                .over("(i, j) in contacts"),
+        )
+        .transition(
+            Transition::delayed("recover[i]", "I[i] -> R[i]", after(60)).over("i in people"),
+        )
+        .build()
+        .unwrap();
+    let answer = transient(&net, &[10.0, 70.0], &options(SAMPLERS[2], 2)).unwrap();
+    assert_eq!(answer.places["S"].mean, [3000.0 - 401.0, 3000.0 - 2801.0]);
+    assert_eq!(answer.places["R"].mean, [0.0, 401.0]);
+}

@@ -74,18 +74,33 @@ impl<'n> Clocks<'n> {
         self.resampling.clear();
     }
 
-    pub(super) fn any_running(&self) -> bool {
-        self.running > 0
-    }
-
     /// Starts to load what [`Self::set_servers`] will need.
-    #[inline]
+    #[inline(always)]
     pub(super) fn warm(&self, transition: usize) {
         std::hint::black_box((
             self.store.running(transition),
             self.net.transition(transition).group(),
-            self.unarmed.contains(transition),
         ));
+    }
+
+    /// Starts to load the youngest clock of `transition`, and its entry in the queue.
+    #[inline(always)]
+    pub(super) fn warm_running(&self, transition: usize) {
+        let id = self.store.last(transition, List::Running).unwrap_or(0);
+        std::hint::black_box((self.store[id].phase, self.store[id].length, self.queue.time(id)));
+    }
+
+    /// Fills `transitions` with those of the clocks that fire by `time`, or of about `most` of them.
+    pub(super) fn due_by(&self, time: f64, most: usize, transitions: &mut Vec<u32>) {
+        self.queue.items_until(time, most, transitions);
+        for item in transitions {
+            let clock = std::hint::black_box(self.store[*item as usize]);
+            *item = clock.transition;
+        }
+    }
+
+    pub(super) fn running(&self) -> usize {
+        self.running
     }
 
     /// Starts and stops clocks until `transition` has `servers` of them running.
