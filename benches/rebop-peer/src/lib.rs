@@ -1,6 +1,7 @@
 //! The benchmark models in rebop. Each run adds its counts at each time to `sums`.
 
 #![allow(missing_docs, non_snake_case, reason = "rebop's macro names its items after the species")]
+#![allow(clippy::too_many_arguments, reason = "and takes each rate as an argument")]
 
 use rebop::define_system;
 use rebop::gillespie::{Gillespie, Rate};
