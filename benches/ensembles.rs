@@ -24,12 +24,12 @@ fn compare(criterion: &mut Criterion, name: &str, times: &str, runs: u64, peer: 
         (0..runs).for_each(|seed| peer(seed, &times, &mut sums));
         sums
     };
-    // A race is fair only if both do the same work: six standard errors of one side are four of the gap.
-    let (answer, sums, at) = (ours(), theirs(), times.len() / 10);
-    for ((place, series), sum) in answer.places.iter().zip(&sums[at]) {
-        let (estimate, peer_mean) = (series.at(at), sum / runs as f64);
+    // A race is fair only if both do the same work, which each count's average over the grid shows.
+    let (answer, sums) = (ours(), theirs());
+    for (index, (place, series)) in answer.places.iter().enumerate() {
+        let theirs = sums.iter().map(|sums| sums[index]).sum::<f64>() / runs as f64;
         assert!(
-            (estimate.mean - peer_mean).abs() <= 3.0 * estimate.half_width.unwrap() + 0.1,
+            (series.mean.iter().sum::<f64>() / theirs - 1.0).abs() < 0.03,
             "{name}: {place} differs"
         );
     }

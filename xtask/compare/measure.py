@@ -14,6 +14,7 @@ from typing import Any
 @dataclass
 class Outcome:
     seconds: float
+    # The system counts a child from before it replaces this process, so never less than our own.
     megabytes: float
     # None if the command was cut off.
     output: str | None

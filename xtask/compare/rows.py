@@ -58,12 +58,11 @@ def ensembles(_: Path) -> None:
         times = f"0:{step * steps}:{step}"
         ours = simulate(MODELS / f"{name}.toml", times, runs)
         peer = best_of(2, REBOP, name, runs, step, steps)
-        at = steps // 10
-        for place, mean in zip(
-            ours.json()["places"].values(), peer.json()[at], strict=True
-        ):
+        # At one time a count can be heavy-tailed; its average over the grid is not.
+        theirs = [statistics.mean(counts) for counts in zip(*peer.json(), strict=True)]
+        for place, mean in zip(ours.json()["places"].values(), theirs, strict=True):
             require(
-                abs(place["mean"][at] - mean) <= 3 * place["half_width"][at] + 0.1, name
+                math.isclose(statistics.mean(place["mean"]), mean, rel_tol=0.02), name
             )
         report(f"{name}, {runs} runs", ours, peer, "rebop's macro", per_firing(ours))
         both = simulate(MODELS / f"{name}.toml", times, runs, threads=2)
