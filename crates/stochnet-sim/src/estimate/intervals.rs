@@ -97,10 +97,14 @@ impl<'a> Intervals<'a> {
     }
 
     /// A function of the means of some columns, with its half-width by the delta method.
+    ///
+    /// `of_condition` gives the interval of a reward that is a condition. One that every run found the
+    /// same has no variance, and is still not certain.
     pub(crate) fn derived(
         &self,
         formula: &Formula,
         column_of: impl Fn(Variable) -> usize,
+        of_condition: impl Fn(usize) -> Option<Quantity>,
     ) -> Quantity {
         let means: Vec<(usize, Quantity)> = formula
             .variables()
@@ -115,6 +119,18 @@ impl<'a> Intervals<'a> {
                 if column.count > 0.0 { column.mean + shift } else { f64::NAN }
             })
         };
+        let unseen = formula.variables().into_iter().filter_map(|variable| {
+            let (Variable::Mean(reward), column) = (variable, column_of(variable)) else {
+                return None;
+            };
+            let doubt = of_condition(reward)?
+                .half_width
+                .filter(|_| self.moments.columns[column].variance() == 0.0)?;
+            // A probability of 0 can only be higher, and one of 1 only lower.
+            let shift = if self.moments.columns[column].mean == 0.0 { doubt } else { -doubt };
+            Some((at(column, shift) - at(column, 0.0)).abs())
+        });
+        let unseen: f64 = unseen.sum();
         let slopes: Vec<(usize, f64)> = (means.iter())
             .filter_map(|(column, mean)| {
                 let step = (0.01 * mean.half_width?).max(1e-8 * mean.mean.abs());
@@ -129,8 +145,9 @@ impl<'a> Intervals<'a> {
         match at(usize::MAX, 0.0) {
             mean if mean.is_finite() => {
                 let variance = if variance < 0.0 { 0.0 } else { variance.abs() };
-                Quantity::new(mean)
-                    .with_half_width(self.critical * (variance / self.moments.runs as f64).sqrt())
+                Quantity::new(mean).with_half_width(
+                    self.critical * (variance / self.moments.runs as f64).sqrt() + unseen,
+                )
             }
             _ => Quantity::new(f64::NAN).with_half_width(f64::NAN),
         }

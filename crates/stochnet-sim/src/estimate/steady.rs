@@ -162,7 +162,10 @@ impl Study<'_> {
                 }
             }
             Measured::Derived(formula) => {
-                intervals.derived(formula, |v| catalogue.window_column(v))
+                let column = |variable| catalogue.window_column(variable);
+                intervals.derived(formula, column, |k| {
+                    catalogue.conditions[k].then(|| intervals.share(column(Variable::Mean(k)), 1.0))
+                })
             }
             _ => Quantity::new(f64::NAN),
         };

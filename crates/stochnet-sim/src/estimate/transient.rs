@@ -63,7 +63,12 @@ impl Study<'_> {
                     }
                 }
                 Measured::Derived(formula) => {
-                    let mut quantity = intervals.derived(formula, column);
+                    let of_condition = |k: usize| {
+                        let whole = if accumulated { time } else { 1.0 };
+                        catalogue.conditions[k]
+                            .then(|| intervals.share(column(Variable::Mean(k)), whole))
+                    };
+                    let mut quantity = intervals.derived(formula, column, of_condition);
                     if accumulated && formula.is_affine() {
                         // The constant term is integrated too.
                         quantity.mean += (time - 1.0) * formula.evaluate(&|_| 0.0);

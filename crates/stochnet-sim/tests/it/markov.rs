@@ -147,3 +147,15 @@ fn an_event_that_was_never_seen_is_not_called_impossible() {
     );
     assert_covers(&answer.unwrap().measures["down"].at(0), 1e-9);
 }
+
+#[test]
+fn an_unseen_event_inside_a_mean_is_not_called_impossible() {
+    let model = Model::new("rare")
+        .place("Up", 1)
+        .transition(Transition::exponential("fail", "Up ->", 1e-9));
+    let net = model.measure("cost", "100 * (1 - mean(Up > 0))").build().unwrap();
+    assert_covers(
+        &transient(&net, &[1.0], &options(Sampler::Auto, 1000)).unwrap().measures["cost"].at(0),
+        1e-7,
+    );
+}
