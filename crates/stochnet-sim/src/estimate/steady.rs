@@ -151,22 +151,18 @@ impl Study<'_> {
 
     fn read_windows(&self, intervals: &Intervals<'_>, plan: &WindowPlan) -> Reading<Steady> {
         let (catalogue, moments) = (self.catalogue, intervals.moments);
+        let column = |variable| catalogue.window_column(variable);
+        let of_condition = |k: usize| {
+            catalogue.conditions[k].then(|| intervals.share(column(Variable::Mean(k)), 1.0))
+        };
         let quantity = |measured: &Measured| match measured {
             &Measured::Reward(k) => {
-                let column = catalogue.window_column(Variable::Mean(k));
+                let column = column(Variable::Mean(k));
                 let between = moments.columns[column].squares / moments.runs as f64;
                 let sd = (between + moments.columns[column + VARIANCE].mean).sqrt();
-                match catalogue.conditions[k] {
-                    true => intervals.share(column, 1.0).with_sd(sd),
-                    false => intervals.mean(column).with_sd(sd),
-                }
+                of_condition(k).unwrap_or_else(|| intervals.mean(column)).with_sd(sd)
             }
-            Measured::Derived(formula) => {
-                let column = |variable| catalogue.window_column(variable);
-                intervals.derived(formula, column, |k| {
-                    catalogue.conditions[k].then(|| intervals.share(column(Variable::Mean(k)), 1.0))
-                })
-            }
+            Measured::Derived(formula) => intervals.derived(formula, column, of_condition),
             _ => Quantity::new(f64::NAN),
         };
         let (mut answer, mut accuracy) = (Steady::default(), Accuracy::default());

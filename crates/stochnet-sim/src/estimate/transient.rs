@@ -54,20 +54,17 @@ impl Study<'_> {
         let quantity = |measured: &Measured, index: usize| {
             let time = times.ascending()[index];
             let column = |variable| catalogue.snapshot_column(index, variable);
+            let of_condition = |k: usize| {
+                catalogue.conditions[k].then(|| match accumulated {
+                    true => intervals.share(column(Variable::Mean(k)), time),
+                    false => intervals.proportion(column(Variable::Mean(k))),
+                })
+            };
             match measured {
                 &Measured::Reward(k) => {
-                    match (catalogue.conditions[k], column(Variable::Mean(k))) {
-                        (true, column) if accumulated => intervals.share(column, time),
-                        (true, column) => intervals.proportion(column),
-                        (false, column) => intervals.mean(column),
-                    }
+                    of_condition(k).unwrap_or_else(|| intervals.mean(column(Variable::Mean(k))))
                 }
                 Measured::Derived(formula) => {
-                    let of_condition = |k: usize| {
-                        let whole = if accumulated { time } else { 1.0 };
-                        catalogue.conditions[k]
-                            .then(|| intervals.share(column(Variable::Mean(k)), whole))
-                    };
                     let mut quantity = intervals.derived(formula, column, of_condition);
                     if accumulated && formula.is_affine() {
                         // The constant term is integrated too.
