@@ -56,6 +56,11 @@ impl<T: Number, const STEPS: usize> Extrapolation<T, STEPS> {
         largest
     }
 
+    /// The largest relative change in the round's last step.
+    pub(super) fn last_change(&self) -> f64 {
+        self.changes[STEPS - 1].iter().fold(0.0, |most, change| change.abs().max(most)).into()
+    }
+
     /// How many plain steps the jumps so far have stood for, in the slowest direction.
     pub(super) fn skipped(&self) -> f64 {
         self.skipped

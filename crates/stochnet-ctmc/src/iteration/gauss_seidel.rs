@@ -1,7 +1,8 @@
 //! Gauss-Seidel on forward rows: each state passes on the flow that has reached it.
 //!
-//! The iterate is the flow still waiting at each state when a sweep ends. Sweeps conserve it, never
-//! subtract, and need no transposed matrix.
+//! The iterate is the flow through each state. Sweeps keep it positive and need no transposed matrix.
+//! They are over-relaxed for as long as that converges quickly, which halves their number on many
+//! queueing networks.
 
 use super::{Extrapolation, Patience, Run, Schedule, converge, largest_difference, start};
 use crate::chain::Rates;
@@ -10,9 +11,15 @@ use crate::stationary::{Solution, Tail};
 use crate::{Chain, Error, Options, Solver};
 
 /// Changes per extrapolation, and sweeps per change. An odd stride does not hide a period of two.
-const STEPS: usize = 4;
+const STEPS: usize = 3;
 const STRIDE: usize = 5;
-/// The total waiting flow. It is large so that the exponent's whole range is used.
+/// The share by which a sweep first overshoots each change. Chains with cycles seldom bear more.
+const OVERSHOOT: f64 = 0.2;
+/// A first round that ends with smaller changes than this needs no help.
+const SLOW: f64 = 1e-3;
+/// The overshoot is cut unless a round shrinks the changes by this factor.
+const QUICK: f64 = 0.3;
+/// The total flow. It is large so that the exponent's whole range is used.
 const TOTAL: f64 = 1e200;
 /// Every state passes on at least this much, because subnormal numbers are very slow.
 const FLOOR: f64 = 1e-200;
@@ -45,16 +52,12 @@ pub(crate) fn solve(
     let (window, most_rounds) = if patience == Patience::Short { (8, 150) } else { (100, 5000) };
     let schedule = Schedule { solver, iterations_per_round: STEPS * STRIDE, window, most_rounds };
     let accuracy = converge(&mut runs, &schedule, options)?;
-    let [Sweeps { mut waiting, .. }, _] = { runs };
-    let mut weights = Vec::with_capacity(n);
-    let mut reached_floor = false;
-    sweep(chain, &sojourns, &mut waiting, |flow, weight| {
-        reached_floor |= flow < RELEVANT;
-        weights.push(Wide::new(weight));
-    });
-    if reached_floor && tail != Tail::Negligible {
+    let [Sweeps { flows, .. }, _] = { runs };
+    if tail != Tail::Negligible && flows.iter().any(|&flow| flow < RELEVANT) {
         return Err(out_of_range(accuracy.iterations));
     }
+    let mut weights: Vec<Wide> =
+        flows.iter().zip(&sojourns).map(|(flow, sojourn)| Wide::new(flow * sojourn)).collect();
     normalise(&mut weights);
     Ok((weights, accuracy))
 }
@@ -62,86 +65,114 @@ pub(crate) fn solve(
 struct Sweeps<'a> {
     chain: &'a Chain,
     sojourns: &'a [f64],
+    flows: Vec<f64>,
+    /// What has reached each state since its last turn.
     waiting: Vec<f64>,
     extrapolation: Extrapolation<f64, STEPS>,
+    /// The relaxation factor, less one.
+    overshoot: f64,
+    overshot_rounds: usize,
+    /// The largest change in the last step of the round before.
+    last_change: Option<f64>,
 }
 
 impl<'a> Sweeps<'a> {
     fn new(chain: &'a Chain, sojourns: &'a [f64], run: usize, options: &Options) -> Self {
-        let mut waiting = vec![0.0; chain.states()];
-        for (i, weight) in start(run, chain.states(), options).enumerate() {
-            for (j, rate) in chain.row(i).take_while(|edge| edge.0 < i) {
-                waiting[j] += weight * rate;
+        let weights = start(run, chain.states(), options);
+        let flows: Vec<f64> = weights.zip(sojourns).map(|(weight, time)| weight / time).collect();
+        Self {
+            chain,
+            sojourns,
+            waiting: vec![0.0; flows.len()],
+            extrapolation: Extrapolation::new(&flows),
+            flows,
+            overshoot: 0.0,
+            overshot_rounds: 0,
+            last_change: None,
+        }
+    }
+
+    /// Leaves waiting what a sweep that ended with the present flows would have.
+    fn send_back(&mut self) {
+        self.waiting.fill(0.0);
+        for (i, (flow, sojourn)) in self.flows.iter().zip(self.sojourns).enumerate() {
+            let weight = flow.max(FLOOR) * sojourn;
+            for (j, rate) in self.chain.row(i).take_while(|edge| edge.0 < i) {
+                self.waiting[j] += weight * rate;
             }
         }
-        // Keeps the total positive even if every backward rate underflows.
-        waiting[0] += 1e-100;
-        rescale(&mut waiting);
-        Self { chain, sojourns, extrapolation: Extrapolation::new(&waiting), waiting }
+    }
+
+    fn adapt(&mut self, change: f64) {
+        self.overshot_rounds += usize::from(self.overshoot > 0.0);
+        self.overshoot = match self.last_change.replace(change) {
+            None if change > SLOW => OVERSHOOT,
+            Some(before) if change < QUICK * before => self.overshoot,
+            _ if self.overshoot > OVERSHOOT / 2.0 => OVERSHOOT / 2.0,
+            _ => 0.0,
+        };
+    }
+
+    fn sweep(&mut self) {
+        let chain = self.chain;
+        match &chain.rates {
+            Rates::Byte(codes) => {
+                // A full table needs no bounds check.
+                let mut table = [0.0; 256];
+                table[..chain.table.len()].copy_from_slice(&chain.table);
+                self.push(codes, |code| table[usize::from(code)]);
+            }
+            Rates::Short(codes) => self.push(codes, |code| chain.table[usize::from(code)]),
+            Rates::Plain(rates) => self.push(rates, |rate| rate),
+        }
+    }
+
+    #[inline(never)]
+    fn push<C: Copy>(&mut self, codes: &[C], rate: impl Fn(C) -> f64) {
+        // Plain comparisons, since `f64::min` pays for NaN.
+        let least = |a: f64, b: f64| if a < b { a } else { b };
+        let most = |a: f64, b: f64| if a > b { a } else { b };
+        let (columns, overshoot) = (&self.chain.columns[..], self.overshoot);
+        let (codes, waiting) = (&codes[..columns.len()], &mut self.waiting[..]);
+        let states = self.chain.starts.windows(2).zip(self.sojourns).zip(&mut self.flows);
+        for (i, ((ends, sojourn), flow)) in states.enumerate() {
+            let span = ends[0] as usize..ends[1] as usize;
+            let inflow = most(std::mem::take(&mut waiting[i]), FLOOR);
+            // Limited so that flows stay positive, and cannot compound along a path.
+            *flow = inflow + overshoot * most(least(inflow - *flow, *flow), -inflow);
+            let weight = *flow * sojourn;
+            for (&j, &code) in columns[span.clone()].iter().zip(&codes[span]) {
+                waiting[j as usize] += weight * rate(code);
+            }
+        }
     }
 }
 
 impl Run for Sweeps<'_> {
     fn round(&mut self, report: &(dyn Fn() -> Result<(), Error> + Sync)) -> Result<f64, Error> {
+        normalise(&mut self.flows);
+        self.flows.iter_mut().for_each(|flow| *flow *= TOTAL);
+        self.extrapolation.restart(&self.flows);
+        self.send_back();
         for step in 0..STEPS {
             for _ in 0..STRIDE {
-                sweep(self.chain, self.sojourns, &mut self.waiting, |_, _| ());
+                self.sweep();
                 report()?;
             }
-            self.extrapolation.record(step, &self.waiting, |flow| flow > RELEVANT);
+            self.extrapolation.record(step, &self.flows, |flow| flow > RELEVANT);
         }
-        Ok(self.extrapolation.apply(&mut self.waiting))
+        self.adapt(self.extrapolation.last_change());
+        Ok(self.extrapolation.apply(&mut self.flows))
     }
 
     fn skipped(&self) -> f64 {
-        self.extrapolation.skipped() * STRIDE as f64
+        // An over-relaxed sweep does the work of up to four.
+        (self.extrapolation.skipped() + (3 * STEPS * self.overshot_rounds) as f64) * STRIDE as f64
     }
 
     fn distance(&self, other: &Self) -> f64 {
-        let scale = sum(&self.waiting) / sum(&other.waiting);
-        let pairs = self.waiting.iter().zip(&other.waiting).map(|(&a, &b)| (a, b * scale));
+        let scale = sum(&self.flows) / sum(&other.flows);
+        let pairs = self.flows.iter().zip(&other.flows).map(|(&a, &b)| (a, b * scale));
         largest_difference(pairs.filter(|&(a, b)| !(a < RELEVANT && b < RELEVANT)))
-    }
-}
-
-fn rescale(waiting: &mut [f64]) {
-    normalise(waiting);
-    waiting.iter_mut().for_each(|flow| *flow *= TOTAL);
-}
-
-/// One sweep. `visit` sees each state's inflow and its weight.
-fn sweep(chain: &Chain, sojourns: &[f64], waiting: &mut [f64], visit: impl FnMut(f64, f64)) {
-    match &chain.rates {
-        Rates::Byte(codes) => {
-            // A full table needs no bounds check.
-            let mut table = [0.0; 256];
-            table[..chain.table.len()].copy_from_slice(&chain.table);
-            push(chain, codes, |code| table[usize::from(code)], sojourns, waiting, visit);
-        }
-        Rates::Short(codes) => {
-            push(chain, codes, |code| chain.table[usize::from(code)], sojourns, waiting, visit)
-        }
-        Rates::Plain(rates) => push(chain, rates, |rate| rate, sojourns, waiting, visit),
-    }
-}
-
-#[inline(never)]
-fn push<C: Copy>(
-    chain: &Chain,
-    codes: &[C],
-    rate: impl Fn(C) -> f64,
-    sojourns: &[f64],
-    waiting: &mut [f64],
-    mut visit: impl FnMut(f64, f64),
-) {
-    let codes = &codes[..chain.columns.len()];
-    for (i, (ends, sojourn)) in chain.starts.windows(2).zip(sojourns).enumerate() {
-        let span = ends[0] as usize..ends[1] as usize;
-        let flow = std::mem::take(&mut waiting[i]);
-        let weight = if flow > FLOOR { flow } else { FLOOR } * sojourn;
-        visit(flow, weight);
-        for (&j, &code) in chain.columns[span.clone()].iter().zip(&codes[span]) {
-            waiting[j as usize] += weight * rate(code);
-        }
     }
 }
