@@ -29,6 +29,8 @@ struct Explorer<'s, 'o> {
     pieces: Vec<Piece>,
     /// The edges of the vanishing markings that are not in `graph` yet.
     pending: Rows,
+    /// Rows that join the chain while the next batch is expanded.
+    ready: Rows,
     /// The edges handled since the last poll.
     work: usize,
     options: &'o Options,
@@ -73,6 +75,7 @@ fn weigh<'s>(
         builder,
         pieces: Vec::new(),
         pending: Rows::default(),
+        ready: Rows::default(),
         work: 0,
         options,
         memory,
@@ -87,24 +90,25 @@ fn weigh<'s>(
 
     let (mut rows, mut done, mut dead, mut underflow) = (Rows::default(), 0, Vec::new(), false);
     while done < explorer.markings.tangible.len() {
-        rows.clear();
-        explorer.markings.expand(Kind::Tangible, done, &mut explorer.pieces, &mut rows)?;
+        explorer.expand(done, &mut rows)?;
         explorer.count(rows.len())?;
         explorer.eliminate()?;
-        for index in 0..rows.len() {
-            let mut row = rows.row(index);
-            if row.is_empty() {
-                dead.push((done + index) as u32);
-            } else if explorer.graph.len() > 0 {
-                explorer.graph.spread(row, &mut ends);
-                underflow |= ends.iter().any(|edge| edge.1 < RAREST);
-                row = &ends;
-            }
-            explorer.builder.push_row(row);
-            explorer.count(row.len())?;
-        }
+        let empty = (0..rows.len()).filter(|&index| rows.row(index).is_empty());
+        dead.extend(empty.map(|index| (done + index) as u32));
         done += rows.len();
+        if explorer.graph.len() == 0 {
+            explorer.count(rows.edges.len())?;
+            std::mem::swap(&mut rows, &mut explorer.ready);
+            continue;
+        }
+        for index in 0..rows.len() {
+            explorer.graph.spread(rows.row(index), &mut ends);
+            underflow |= ends.iter().any(|edge| edge.1 < RAREST);
+            explorer.builder.push_row(&ends);
+            explorer.count(ends.len())?;
+        }
     }
+    build(&mut explorer.builder, &mut explorer.ready);
     let Explorer { mut markings, graph, builder, .. } = explorer;
     markings.tangible.seal();
     if let Some(skeleton) = markings.skeleton(start) {
@@ -124,7 +128,24 @@ fn weigh<'s>(
     })
 }
 
+fn build(builder: &mut ChainBuilder, rows: &mut Rows) {
+    (0..rows.len()).for_each(|index| builder.push_row(rows.row(index)));
+    rows.clear();
+}
+
 impl Explorer<'_, '_> {
+    /// Fills `rows` with the edges of a batch of tangible markings from `first` on.
+    fn expand(&mut self, first: usize, rows: &mut Rows) -> Result<()> {
+        let Self { markings, builder, pieces, ready, .. } = self;
+        rows.clear();
+        let mut expand = || markings.expand(Kind::Tangible, first, pieces, rows);
+        if ready.edges.len() < POLL {
+            build(builder, ready);
+            return expand();
+        }
+        rayon::join(expand, || build(builder, ready)).0
+    }
+
     /// Explores onward from the new vanishing markings, and adds them all to the graph.
     fn eliminate(&mut self) -> Result<()> {
         loop {
