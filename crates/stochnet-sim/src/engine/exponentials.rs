@@ -75,18 +75,11 @@ impl Exponentials {
         }
     }
 
-    /// The seat of the one that fires at [`Self::next_time`], which is `now`. `warm` may hear of the first of eight likely ones.
+    /// The seat of the one that fires at [`Self::next_time`], which is `now`.
     #[inline(always)]
-    pub(super) fn take_winner(
-        &mut self,
-        now: f64,
-        stream: &mut Stream,
-        warm: impl Fn(usize),
-    ) -> usize {
+    pub(super) fn take_winner(&mut self, now: f64, stream: &mut Stream) -> usize {
         match self {
-            Self::Direct { rates, total } => {
-                rates.select_warming(draw::uniform(stream) * *total, warm)
-            }
+            Self::Direct { rates, total } => rates.select(draw::uniform(stream) * *total),
             Self::FirstReaction { winner, .. } => *winner,
             Self::NextReaction { rates, queue } => {
                 let seat = queue.first().map_or(0, |(_, seat)| seat);

@@ -1,5 +1,7 @@
 //! Many short lists in one allocation.
 
+use super::prefetch::prefetch;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<T> {
     starts: Vec<usize>,
@@ -40,14 +42,21 @@ impl<T: Copy + Default> Lists<T> {
         Self { coarse: starts.iter().copied().step_by(8).collect(), starts, items }
     }
 
-    /// Starts to load the eight lists from `first`, a multiple of eight. In a large net most of a
-    /// firing is spent waiting for memory, and loads that are issued together wait together.
+    /// The items of the eight lists from `first`, a multiple of eight. Empty for the last few.
     #[inline]
-    pub(crate) fn warm(&self, first: usize) {
-        let &[start, end, ..] = self.coarse.get(first / 8..).unwrap_or_default() else { return };
-        let items = [start, start.midpoint(end), end.saturating_sub(1)]
-            .map(|item| self.items.get(item).copied());
-        std::hint::black_box((self.starts[first], self.starts[first + 7], items));
+    pub(super) fn eight(&self, first: usize) -> &[T] {
+        match self.coarse.get(first / 8..) {
+            Some(&[start, end, ..]) => &self.items[start..end],
+            _ => &[],
+        }
+    }
+
+    /// Starts to load those lists.
+    #[inline]
+    pub(super) fn prefetch_eight(&self, first: usize) {
+        let items = self.eight(first);
+        [0, items.len() / 2, items.len()].into_iter().for_each(|item| prefetch(items, item));
+        [first, first + 8].into_iter().for_each(|list| prefetch(&self.starts, list));
     }
 
     #[inline]

@@ -9,6 +9,7 @@ use super::dense::Dense;
 use super::dependents::Dependents;
 use super::kinetics::Kinetics;
 use super::lists::Lists;
+use super::prefetch::prefetch;
 
 /// Which structure schedules a transition, and under which index.
 #[derive(Clone, Copy, Debug)]
@@ -176,12 +177,21 @@ impl<'n> Program<'n> {
 
     /// Starts to load what a firing of one of the eight transitions from `first` will need.
     #[inline(always)]
-    pub(super) fn warm(&self, first: usize) {
-        self.changes.warm(first);
+    pub(super) fn prefetch_transitions(&self, first: usize) {
+        self.changes.prefetch_eight(first);
         if let Dependents::OfTransition(lists) = &self.dependents {
-            lists.warm(first);
+            lists.prefetch_eight(first);
         }
-        black_box([0, 2, 5, 7].map(|offset| self.kinetics.get(first + offset).copied()));
+        (0..5).for_each(|line| prefetch(&self.kinetics, (first + 5 * line / 2).wrapping_sub(1)));
+    }
+
+    /// Starts to load the counts that the first and the last of those eight change.
+    #[inline(always)]
+    pub(super) fn prefetch_counts(&self, first: usize, counts: &[u64]) {
+        let changes = self.changes.eight(first);
+        for &(place, _) in changes.first().into_iter().chain(changes.last()) {
+            prefetch(counts, place as usize);
+        }
     }
 
     /// Starts to load what is needed to look at `transition` in a net with clocks.

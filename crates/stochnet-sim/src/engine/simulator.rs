@@ -7,6 +7,7 @@ use super::clocks::{Clocks, Instant};
 use super::dense::Dense;
 use super::dependents::Scratch;
 use super::exponentials::{Exponentials, direct_time};
+use super::foresight::{MANY_TRANSITIONS, look_ahead};
 use super::immediates::Immediates;
 use super::lists::Pending;
 use super::lookahead::Lookahead;
@@ -41,6 +42,8 @@ pub(crate) struct Simulator<'p> {
     scratch: Scratch,
     dense: Option<Box<Dense>>,
     lookahead: Lookahead,
+    /// Where the next firing of a large Markov net was foreseen.
+    likely: usize,
     /// Only in a net that reads attributes or takes measures at firings.
     tokens: Option<Box<Tokens<'p>>>,
 }
@@ -67,6 +70,7 @@ impl<'p> Simulator<'p> {
             scratch: Scratch::default(),
             dense: program.dense.clone().map(Box::new),
             lookahead: Lookahead::default(),
+            likely: 0,
             tokens: program.net.needs_tokens().then(|| Box::new(Tokens::new(program.net))),
         }
     }
@@ -103,8 +107,13 @@ impl<'p> Simulator<'p> {
     /// marking is tangible.
     #[inline(never)]
     fn advance_markov(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
-        let Self { program, counts, stream, now, exponentials, scratch, .. } = self;
-        let transition = exponentials.take_winner(*now, stream, |likely| program.warm(likely));
+        let Self { program, counts, stream, now, exponentials, scratch, likely, .. } = self;
+        if program.seats.len() > MANY_TRANSITIONS
+            && let Exponentials::Direct { rates, total } = exponentials
+        {
+            look_ahead(likely, program, (rates, *total), stream.clone(), counts);
+        }
+        let transition = exponentials.take_winner(*now, stream);
         program.fire(transition, counts)?;
         fired(transition, 1);
 
@@ -135,8 +144,7 @@ impl<'p> Simulator<'p> {
             Next::Exponential => {
                 self.clocks.instant = Instant::new(self.now);
                 (
-                    program.exponentials
-                        [self.exponentials.take_winner(self.now, &mut self.stream, |_| {})]
+                    program.exponentials[self.exponentials.take_winner(self.now, &mut self.stream)]
                         as usize,
                     None,
                 )

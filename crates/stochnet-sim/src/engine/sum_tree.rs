@@ -2,12 +2,12 @@
 //!
 //! Every sum is recomputed from its terms, never adjusted, so rounding cannot accumulate.
 
+use super::prefetch::prefetch;
+
 /// Up to this many items a running sum beats a tree. The vector lanes select in the same way.
 pub(crate) const LINEAR: usize = 64;
 
 const BRANCHES: usize = 8;
-/// With more blocks of leaves than this, the net has left the processor's own caches.
-const CACHED: usize = 512;
 
 /// One cache line of weights.
 #[derive(Clone, Copy, Debug, Default)]
@@ -123,27 +123,32 @@ impl SumTree {
     /// The item in whose share of the total `target` falls. Its weight is positive.
     #[inline]
     pub(crate) fn select(&self, target: f64) -> usize {
-        self.select_warming(target, |_| {})
-    }
-
-    /// As [`Self::select`]. A large tree first tells `warm` the first of the eight items among which it falls.
-    #[inline(always)]
-    pub(crate) fn select_warming(&self, mut target: f64, warm: impl Fn(usize)) -> usize {
         match self {
             Self::Linear { weights, sums } => last_positive(
                 weights,
                 sums[..sums.len() - 1].iter().map(|&sum| usize::from(sum <= target)).sum(),
             ),
-            Self::Tree { levels } => levels.iter().rev().fold(0, |item, level| {
-                if level.len() > CACHED && std::ptr::eq(level, &levels[0]) {
-                    warm(item * BRANCHES);
-                }
-                let branch;
-                (branch, target) = level[item].branch(target);
-                item * BRANCHES + branch
-            }),
+            Self::Tree { levels } => descend(levels, target),
         }
     }
+
+    /// The first of the eight items among which `target` falls, whose weights start to load.
+    #[inline]
+    pub(super) fn prefetch_leaves(&self, target: f64) -> usize {
+        let Self::Tree { levels } = self else { return 0 };
+        let block = descend(&levels[1..], target);
+        [block.wrapping_sub(1), block, block + 1].into_iter().for_each(|b| prefetch(&levels[0], b));
+        block * BRANCHES
+    }
+}
+
+#[inline(always)]
+fn descend(levels: &[Vec<Block>], mut target: f64) -> usize {
+    levels.iter().rev().fold(0, |item, level| {
+        let branch;
+        (branch, target) = level[item].branch(target);
+        item * BRANCHES + branch
+    })
 }
 
 #[cfg(test)]
