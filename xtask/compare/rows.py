@@ -15,6 +15,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from measure import Outcome, best_of, measure
@@ -49,11 +50,25 @@ def per_firing(outcome: Outcome) -> str:
     return f"{1e9 * outcome.seconds / outcome.json()['firings']:.1f} ns a firing"
 
 
+def ceiling(name: str, times: str, runs: int, alone: Outcome) -> str:
+    """What the second core is worth just now, to processes that share nothing."""
+
+    def slower() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            model = MODELS / f"{name}.toml"
+            halves = [
+                pool.submit(simulate, model, times, runs // 2, 1, 1) for _ in "ab"
+            ]
+            return max(half.result().seconds for half in halves)
+
+    return f"two processes: {alone.seconds / min(slower() for _ in range(3)):.2f}"
+
+
 def ensembles(_: Path) -> None:
     for name, step, steps, runs in [
-        ("vilar", 1, 200, 128),
-        ("sir", 10, 100, 8192),
-        ("gene", 10, 20, 16384),
+        ("vilar", 1, 200, 256),
+        ("sir", 10, 100, 16384),
+        ("gene", 10, 20, 32768),
     ]:
         times = f"0:{step * steps}:{step}"
         ours = simulate(MODELS / f"{name}.toml", times, runs)
@@ -67,7 +82,13 @@ def ensembles(_: Path) -> None:
         report(f"{name}, {runs} runs", ours, peer, "rebop's macro", per_firing(ours))
         both = simulate(MODELS / f"{name}.toml", times, runs, threads=2)
         require(both.output == ours.output, f"{name} on two threads")
-        report(f"{name} on two threads", both, ours, "one thread")
+        report(
+            f"{name} on two threads",
+            both,
+            ours,
+            "one thread",
+            ceiling(name, times, runs, ours),
+        )
         if name == "sir":
             written = simulate(MODELS / "sir-expressions.toml", times, runs)
             a, b = (side.json()["places"]["R"] for side in (ours, written))

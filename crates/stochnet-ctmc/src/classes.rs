@@ -86,24 +86,33 @@ impl Classes {
 /// Tries to show that the chain is irreducible by a few passes in storage order, which cost far
 /// less than a depth-first search. `false` proves nothing.
 pub(crate) fn is_plainly_irreducible(chain: &Chain) -> bool {
-    const PASSES: usize = 24;
-    let n = chain.states();
-    let mut marked = vec![false; n];
+    rayon::join(|| first_reaches_all(chain), || all_reach_first(chain)) == (true, true)
+}
+
+fn first_reaches_all(chain: &Chain) -> bool {
+    let mut marked = vec![false; chain.states()];
     marked[0] = true;
-    for i in 0..n {
-        if !marked[i] || chain.successors(i).is_empty() {
-            return false;
-        }
+    (0..chain.states()).all(|i| {
+        let reached = marked[i] && !chain.successors(i).is_empty();
         chain.successors(i).iter().for_each(|&j| marked[j as usize] = true);
-    }
-    // State 0 reaches every state; now mark those that lead back to it.
-    marked[1..].fill(false);
-    let mut waiting: Vec<u32> = (1..n as u32).collect();
+        reached
+    })
+}
+
+fn all_reach_first(chain: &Chain) -> bool {
+    const PASSES: usize = 24;
+    let mut marked = vec![false; chain.states()];
+    marked[0] = true;
+    let mut waiting: Vec<u32> = (1..chain.states() as u32).collect();
     for _ in 0..PASSES {
+        let before = waiting.len();
         waiting.retain(|&i| {
             marked[i as usize] = chain.successors(i as usize).iter().any(|&j| marked[j as usize]);
             !marked[i as usize]
         });
+        if waiting.len() == before {
+            break;
+        }
         waiting.reverse();
     }
     waiting.is_empty()

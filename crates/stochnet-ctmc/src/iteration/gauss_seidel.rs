@@ -4,6 +4,8 @@
 //! They are over-relaxed for as long as that converges quickly, which halves their number on many
 //! queueing networks.
 
+use rayon::prelude::*;
+
 use super::{Extrapolation, Patience, Run, Schedule, converge, largest_difference, start};
 use crate::chain::Rates;
 use crate::number::{Number, Wide, normalise, sum};
@@ -15,10 +17,10 @@ const STEPS: usize = 3;
 const STRIDE: usize = 5;
 /// The share by which a sweep first overshoots each change. Chains with cycles seldom bear more.
 const OVERSHOOT: f64 = 0.2;
-/// A first round that ends with smaller changes than this needs no help.
-const SLOW: f64 = 1e-3;
 /// The overshoot is cut unless a round shrinks the changes by this factor.
 const QUICK: f64 = 0.3;
+/// The states that one thread compares at a time.
+const BLOCK: usize = 1 << 16;
 /// The total flow. It is large so that the exponent's whole range is used.
 const TOTAL: f64 = 1e200;
 /// Every state passes on at least this much, because subnormal numbers are very slow.
@@ -42,14 +44,14 @@ pub(crate) fn solve(
         tolerance: options.tolerance,
         iterations,
     };
-    let sojourns: Vec<f64> = (0..n).map(|i| 1.0 / chain.exit_rate(i)).collect();
+    let sojourns: Vec<f64> = (0..n).into_par_iter().map(|i| 1.0 / chain.exit_rate(i)).collect();
     if !sojourns.iter().all(|time| SOJOURNS.contains(time)) {
         return Err(out_of_range(0));
     }
     let begin = |run| Sweeps::new(chain, &sojourns, run, options);
     let (first, second) = rayon::join(|| begin(0), || begin(1));
     let mut runs = [first, second];
-    let (window, most_rounds) = if patience == Patience::Short { (8, 150) } else { (100, 5000) };
+    let (window, most_rounds) = if patience == Patience::Short { (12, 200) } else { (130, 6500) };
     let schedule = Schedule { solver, iterations_per_round: STEPS * STRIDE, window, most_rounds };
     let accuracy = converge(&mut runs, &schedule, options)?;
     let [Sweeps { flows, .. }, _] = { runs };
@@ -73,7 +75,7 @@ struct Sweeps<'a> {
     overshoot: f64,
     overshot_rounds: usize,
     /// The largest change in the last step of the round before.
-    last_change: Option<f64>,
+    last_change: f64,
 }
 
 impl<'a> Sweeps<'a> {
@@ -86,9 +88,9 @@ impl<'a> Sweeps<'a> {
             waiting: vec![0.0; flows.len()],
             extrapolation: Extrapolation::new(&flows),
             flows,
-            overshoot: 0.0,
+            overshoot: OVERSHOOT,
             overshot_rounds: 0,
-            last_change: None,
+            last_change: f64::INFINITY,
         }
     }
 
@@ -97,20 +99,18 @@ impl<'a> Sweeps<'a> {
         self.waiting.fill(0.0);
         for (i, (flow, sojourn)) in self.flows.iter().zip(self.sojourns).enumerate() {
             let weight = flow.max(FLOOR) * sojourn;
-            for (j, rate) in self.chain.row(i).take_while(|edge| edge.0 < i) {
-                self.waiting[j] += weight * rate;
+            let targets = self.chain.successors(i).iter().map(|&j| j as usize);
+            for (j, edge) in targets.take_while(|&j| j < i).zip(self.chain.span(i)) {
+                self.waiting[j] += weight * self.chain.rate(edge);
             }
         }
     }
 
     fn adapt(&mut self, change: f64) {
         self.overshot_rounds += usize::from(self.overshoot > 0.0);
-        self.overshoot = match self.last_change.replace(change) {
-            None if change > SLOW => OVERSHOOT,
-            Some(before) if change < QUICK * before => self.overshoot,
-            _ if self.overshoot > OVERSHOOT / 2.0 => OVERSHOOT / 2.0,
-            _ => 0.0,
-        };
+        if change >= QUICK * std::mem::replace(&mut self.last_change, change) {
+            self.overshoot = if self.overshoot == OVERSHOOT { OVERSHOOT / 2.0 } else { 0.0 };
+        }
     }
 
     fn sweep(&mut self) {
@@ -171,8 +171,13 @@ impl Run for Sweeps<'_> {
     }
 
     fn distance(&self, other: &Self) -> f64 {
-        let scale = sum(&self.flows) / sum(&other.flows);
-        let pairs = self.flows.iter().zip(&other.flows).map(|(&a, &b)| (a, b * scale));
-        largest_difference(pairs.filter(|&(a, b)| !(a < RELEVANT && b < RELEVANT)))
+        let totals = rayon::join(|| sum(&self.flows), || sum(&other.flows));
+        let scale = totals.0 / totals.1;
+        let blocks = self.flows.par_chunks(BLOCK).zip(other.flows.par_chunks(BLOCK));
+        let difference = |(ours, theirs): (&[f64], &[f64])| {
+            let pairs = ours.iter().zip(theirs).map(|(&a, &b)| (a, b * scale));
+            largest_difference(pairs.filter(|&(a, b)| !(a < RELEVANT && b < RELEVANT)))
+        };
+        blocks.map(difference).reduce(|| 0.0, f64::max)
     }
 }

@@ -16,3 +16,13 @@ pub(super) fn prefetch<T>(items: &[T], index: usize) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn it_is_as_doing_nothing_at_any_index() {
+        let items = vec![7_u64; 100];
+        [0, 99, 100, 1 << 40, usize::MAX].into_iter().for_each(|at| super::prefetch(&items, at));
+        assert_eq!(items, [7; 100]);
+    }
+}
