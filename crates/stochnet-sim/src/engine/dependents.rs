@@ -42,8 +42,13 @@ pub(super) enum Dependents {
 }
 
 impl Dependents {
-    /// `reads` has the places that each transition reads.
-    pub(super) fn new(net: &Net, reads: &Lists<u32>, kinetics: &[Kinetics]) -> Self {
+    /// `reads` has the places that each transition reads. `by_place` rules out the other form.
+    pub(super) fn new(
+        net: &Net,
+        reads: &Lists<u32>,
+        kinetics: &[Kinetics],
+        by_place: bool,
+    ) -> Self {
         let one = net.initial_marking().len();
         let pairs = || {
             (0..).zip(kinetics).flat_map(|(transition, kinetics)| {
@@ -60,7 +65,7 @@ impl Dependents {
             |t: TransitionRef<'_>| t.writes().map(|place| readers.get(place).len()).sum::<usize>();
         let most = (8 * net.transition_count()).max(1 << 20);
         let fits = net.transitions().try_fold(most, |left, t| left.checked_sub(size(t))).is_some();
-        if net.needs_tokens() || !fits {
+        if by_place || net.needs_tokens() || !fits {
             return Self::OfPlace(readers);
         }
         let (mut lists, mut dependents) = (Lists::new(), Vec::new());

@@ -54,15 +54,31 @@ impl<T: Copy + Default> Lists<T> {
     /// Starts to load those lists.
     #[inline]
     pub(super) fn prefetch_eight(&self, first: usize) {
-        let items = self.eight(first);
-        [0, items.len() / 2, items.len()].into_iter().for_each(|item| prefetch(items, item));
+        prefetch_span(self.eight(first));
         [first, first + 8].into_iter().for_each(|list| prefetch(&self.starts, list));
+    }
+
+    /// Starts to load where a list lies.
+    #[inline]
+    pub(super) fn prefetch_start(&self, list: usize) {
+        prefetch(&self.starts, list);
+    }
+
+    /// Starts to load a short list.
+    #[inline]
+    pub(super) fn prefetch_items(&self, list: usize) {
+        prefetch_span(self.get(list));
     }
 
     #[inline]
     pub(crate) fn get(&self, list: usize) -> &[T] {
         &self.items[self.starts[list]..self.starts[list + 1]]
     }
+}
+
+#[inline]
+fn prefetch_span<T>(items: &[T]) {
+    [0, items.len() / 2, items.len()].into_iter().for_each(|item| prefetch(items, item));
 }
 
 /// A set of small numbers that is filled and then drained.

@@ -5,6 +5,7 @@ mod dense;
 mod dependents;
 mod exponentials;
 mod foresight;
+mod gated;
 mod immediates;
 mod kinetics;
 mod lists;

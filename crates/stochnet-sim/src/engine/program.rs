@@ -7,6 +7,7 @@ use stochnet_core::{MAX_TOKENS, Net, Result, Sampler, TransitionRef};
 use super::clocks::Clocks;
 use super::dense::Dense;
 use super::dependents::Dependents;
+use super::gated;
 use super::kinetics::Kinetics;
 use super::lists::Lists;
 use super::prefetch::prefetch;
@@ -30,10 +31,12 @@ pub(crate) struct Program<'n> {
     pub(super) exponentials: Vec<u32>,
     pub(crate) kinetics: Vec<Kinetics>,
     /// Each transition's change to each place. An empty list leaves the firing to the firing rule.
-    changes: Lists<(u32, i32)>,
+    pub(super) changes: Lists<(u32, i32)>,
     pub(super) dependents: Dependents,
     /// The engine for a very small net, where it applies.
     pub(super) dense: Option<Dense>,
+    /// Whether the engine for large nets of gated clocks is used.
+    pub(super) gated: bool,
     /// The transitions that are not plainly disabled in the initial marking.
     pub(super) initially_active: Vec<u32>,
 }
@@ -103,6 +106,7 @@ impl<'n> Program<'n> {
         let is_direct = matches!(sampler, Sampler::Auto | Sampler::Direct);
         let is_plain = is_direct && exponentials.len() == seats.len() && !net.needs_tokens();
         let dense = Dense::new(&kinetics, &changes, counts.len()).filter(|_| is_plain);
+        let gated = sampler == Sampler::Auto && gated::applies(net, &kinetics, &reads, &changes);
         Self {
             net,
             sampler: match sampler {
@@ -113,10 +117,11 @@ impl<'n> Program<'n> {
             exponential_sampler: if sampler == Sampler::Auto { Sampler::Direct } else { sampler },
             seats,
             exponentials,
-            dependents: Dependents::new(net, &reads, &kinetics),
+            dependents: Dependents::new(net, &reads, &kinetics, gated),
             kinetics,
             changes,
             dense,
+            gated,
             initially_active,
         }
     }

@@ -5,9 +5,10 @@ use stochnet_core::{Error, Net, Result};
 
 use super::clocks::{Clocks, Instant};
 use super::dense::Dense;
-use super::dependents::Scratch;
+use super::dependents::{Dependents, Scratch};
 use super::exponentials::{Exponentials, direct_time};
 use super::foresight::{MANY_TRANSITIONS, look_ahead};
+use super::gated::Gated;
 use super::immediates::Immediates;
 use super::lists::Pending;
 use super::lookahead::Lookahead;
@@ -41,6 +42,7 @@ pub(crate) struct Simulator<'p> {
     clocks: Clocks<'p>,
     scratch: Scratch,
     dense: Option<Box<Dense>>,
+    gated: Option<Box<Gated<'p>>>,
     lookahead: Lookahead,
     /// Where the next firing of a large Markov net was foreseen.
     likely: usize,
@@ -69,6 +71,12 @@ impl<'p> Simulator<'p> {
             clocks: Clocks::new(program.net, program.sampler),
             scratch: Scratch::default(),
             dense: program.dense.clone().map(Box::new),
+            gated: match &program.dependents {
+                Dependents::OfPlace(readers) if program.gated => {
+                    Some(Box::new(Gated::new(program, readers)))
+                }
+                _ => None,
+            },
             lookahead: Lookahead::default(),
             likely: 0,
             tokens: program.net.needs_tokens().then(|| Box::new(Tokens::new(program.net))),
@@ -132,6 +140,10 @@ impl<'p> Simulator<'p> {
     #[inline(never)]
     fn advance_general(&mut self, fired: &mut impl FnMut(usize, u64)) -> Result<()> {
         let program = self.program;
+        if let Some(gated) = &mut self.gated {
+            self.next_time = gated.advance(&mut self.counts, &mut self.stream, fired)?;
+            return Ok(());
+        }
         if self.clocks.running() > MANY_CLOCKS {
             self.lookahead.keep_up(self.now, program, &self.clocks, &self.counts);
         }
@@ -246,6 +258,10 @@ impl Process for Simulator<'_> {
             let time = direct_time(0.0, draw::exponential(&mut self.stream), dense.sum_rates());
             return self.set_next_time(time);
         }
+        if let Some(gated) = &mut self.gated {
+            self.next_time = gated.start(&self.counts, &mut self.stream)?;
+            return Ok(());
+        }
         self.lookahead.clear();
         self.immediates.clear();
         self.exponentials.clear();
@@ -300,7 +316,8 @@ impl Process for Simulator<'_> {
     }
 
     fn is_dead(&self) -> bool {
-        self.next_time == f64::INFINITY && self.clocks.running() == 0
+        let idle = self.gated.as_ref().map_or(self.clocks.running() == 0, |gated| gated.is_dead());
+        self.next_time == f64::INFINITY && idle
     }
 
     fn event_name(&self, event: usize) -> String {

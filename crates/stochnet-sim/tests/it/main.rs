@@ -7,6 +7,7 @@ mod estimates;
 mod families;
 mod gauntlet;
 mod kernels;
+mod large_nets;
 mod long_run;
 mod markov;
 mod marks;

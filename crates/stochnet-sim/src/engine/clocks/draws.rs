@@ -5,7 +5,7 @@
 
 use stochnet_core::dist::FiringDistribution;
 use stochnet_core::process::{Stream, end_of_instant};
-use stochnet_core::{Error, Memory, Result, Sampler, TransitionRef};
+use stochnet_core::{Error, Memory, Net, Result, Sampler, TransitionRef};
 
 use super::Clocks;
 use super::laws::When;
@@ -33,6 +33,15 @@ fn spend(clock: &mut Clock, law: &dyn FiringDistribution, age: f64, unspent: f64
 #[inline]
 fn at_least(age: f64, length: f64) -> f64 {
     if length < age { age } else { length }
+}
+
+#[cold]
+pub(in crate::engine) fn faulty_law(net: &Net, transition: usize, marking: &[u64]) -> Error {
+    let (name, marking) = (net.transition(transition).name(), net.describe(marking));
+    Error::invalid(format!(
+        "the distribution of `{name}` gave a negative or undefined value in the marking {marking}"
+    ))
+    .with_help("if it is a plugin, test it with `stochnet_dist::conformance::check`")
 }
 
 impl Clocks<'_> {
@@ -153,12 +162,7 @@ impl Clocks<'_> {
 
     #[cold]
     pub(super) fn faulty_law(&self, id: usize, marking: &[u64]) -> Error {
-        let (name, marking) = (
-            self.net.transition(self.store[id].transition as usize).name(),
-            self.net.describe(marking),
-        );
-        Error::invalid(format!("the distribution of `{name}` gave a negative or undefined value in the marking {marking}"))
-            .with_help("if it is a plugin, test it with `stochnet_dist::conformance::check`")
+        faulty_law(self.net, self.store[id].transition as usize, marking)
     }
 
     /// Lists in `scratch` the floating clocks, less those that are due within this instant.

@@ -13,6 +13,7 @@ mod total_hazard;
 use stochnet_core::process::{Stream, end_of_instant};
 use stochnet_core::{Error, ErrorKind, Memory, Net, Result, Sampler, TransitionRef};
 
+pub(super) use draws::faulty_law;
 pub(super) use instant::Instant;
 
 use super::lists::Pending;
