@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -45,3 +46,9 @@ def measure(*command: str | Path | int, cut_off: float = 3600) -> Outcome:
 def best_of(repeats: int, *command: str | Path | int) -> Outcome:
     """Other work on the machine can only slow a run, so the quickest is the truest."""
     return min((measure(*command) for _ in range(repeats)), key=lambda o: o.seconds)
+
+
+def in_turns(repeats: int, sides: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    """The quickest run of each side. Taking turns gives all the same slow spells."""
+    rounds = [[side() for side in sides] for _ in range(repeats)]
+    return [min(runs, key=lambda o: o.seconds) for runs in zip(*rounds, strict=True)]

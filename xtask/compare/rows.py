@@ -16,9 +16,10 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
-from measure import Outcome, best_of, measure
+from measure import Outcome, best_of, in_turns, measure
 
 MODELS = Path(__file__).parents[2] / "benches" / "models"
 PEERS = Path(__file__).with_name("peers.py")
@@ -50,18 +51,11 @@ def per_firing(outcome: Outcome) -> str:
     return f"{1e9 * outcome.seconds / outcome.json()['firings']:.1f} ns a firing"
 
 
-def ceiling(name: str, times: str, runs: int, alone: Outcome) -> str:
-    """What the second core is worth just now, to processes that share nothing."""
-
-    def slower() -> float:
-        with ThreadPoolExecutor(2) as pool:
-            model = MODELS / f"{name}.toml"
-            halves = [
-                pool.submit(simulate, model, times, runs // 2, 1, 1) for _ in "ab"
-            ]
-            return max(half.result().seconds for half in halves)
-
-    return f"two processes: {alone.seconds / min(slower() for _ in range(3)):.2f}"
+def in_two_processes(model: Path, times: str, runs: int) -> Outcome:
+    """Shows what the second core is worth just now to work that shares nothing."""
+    with ThreadPoolExecutor(2) as pool:
+        halves = [pool.submit(simulate, model, times, runs // 2, 1, 1) for _ in "ab"]
+        return max((half.result() for half in halves), key=lambda o: o.seconds)
 
 
 def ensembles(_: Path) -> None:
@@ -71,7 +65,17 @@ def ensembles(_: Path) -> None:
         ("gene", 10, 20, 32768),
     ]:
         times = f"0:{step * steps}:{step}"
-        ours = simulate(MODELS / f"{name}.toml", times, runs)
+        model = MODELS / f"{name}.toml"
+        sides = [
+            partial(simulate, model, times, runs, 1, 1),
+            partial(simulate, model, times, runs, 2, 1),
+            partial(in_two_processes, model, times, runs),
+        ]
+        if name == "sir":
+            sides += [
+                partial(simulate, MODELS / "sir-expressions.toml", times, runs, 1, 1)
+            ]
+        ours, both, apart, *others = in_turns(7, sides)
         peer = best_of(2, REBOP, name, runs, step, steps)
         # At one time a count can be heavy-tailed; its average over the grid is not.
         theirs = [statistics.mean(counts) for counts in zip(*peer.json(), strict=True)]
@@ -80,17 +84,10 @@ def ensembles(_: Path) -> None:
                 math.isclose(statistics.mean(place["mean"]), mean, rel_tol=0.02), name
             )
         report(f"{name}, {runs} runs", ours, peer, "rebop's macro", per_firing(ours))
-        both = simulate(MODELS / f"{name}.toml", times, runs, threads=2)
         require(both.output == ours.output, f"{name} on two threads")
-        report(
-            f"{name} on two threads",
-            both,
-            ours,
-            "one thread",
-            ceiling(name, times, runs, ours),
-        )
-        if name == "sir":
-            written = simulate(MODELS / "sir-expressions.toml", times, runs)
+        note = f"two processes: {ours.seconds / apart.seconds:.2f}"
+        report(f"{name} on two threads", both, ours, "one thread", note)
+        for written in others:
             a, b = (side.json()["places"]["R"] for side in (ours, written))
             require(
                 abs(a["mean"][-1] - b["mean"][-1]) <= 3 * a["half_width"][-1],
