@@ -27,6 +27,7 @@ const ALLOWED: &[(&str, &[&str])] = &[
     ),
     ("stochnet-models", &["stochnet"]),
     ("stochnet-cli", &["stochnet", "stochnet-models"]),
+    ("stochnet-py", &["stochnet", "stochnet-models"]),
 ];
 
 #[test]

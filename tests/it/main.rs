@@ -1,5 +1,6 @@
 //! Tests that span the crates.
 
+mod batches;
 mod discrete_time;
 mod engines_agree;
 mod fluid_limit;

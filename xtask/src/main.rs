@@ -4,6 +4,7 @@ mod compare;
 mod fuzz;
 mod python;
 mod storm;
+mod wheel;
 
 use std::path::Path;
 use std::process::{Command, ExitCode};
@@ -19,6 +20,8 @@ struct Task {
 const TASKS: &[Task] = &[
     Task { name: "test", about: "run every test", run: test },
     Task { name: "compare", about: "measure the command beside its peers", run: compare::compare },
+    Task { name: "python", about: "run the Python package's tests alone", run: wheel::test },
+    Task { name: "cluster", about: "time one and two Dask workers", run: wheel::cluster },
     Task { name: "storm", about: "have Storm solve the files that we write", run: storm::storm },
     Task { name: "fuzz", about: "fuzz the parsers, for FUZZ_SECONDS each", run: fuzz::fuzz },
     Task {
@@ -45,14 +48,16 @@ fn main() -> ExitCode {
 }
 
 fn test() -> Outcome {
-    run(&mut cargo("test --workspace --locked"))
+    run(&mut cargo("test --workspace --exclude stochnet-py --locked"))?;
+    wheel::test()
 }
 
 fn lint() -> Outcome {
     run(&mut cargo("fmt --all --check"))?;
     python::lint()?;
     run(&mut cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;
-    run(cargo("doc --workspace --no-deps --lib --locked").env("RUSTDOCFLAGS", "-D warnings"))
+    run(cargo("doc --workspace --exclude stochnet-py --no-deps --lib --locked")
+        .env("RUSTDOCFLAGS", "-D warnings"))
 }
 
 fn cargo(arguments: &str) -> Command {
@@ -61,6 +66,11 @@ fn cargo(arguments: &str) -> Command {
         .args(arguments.split(' '))
         .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
     command
+}
+
+/// A folder outside the checkout, which goes when it is dropped.
+fn scratch() -> Result<tempfile::TempDir, String> {
+    tempfile::tempdir().map_err(|error| format!("no temporary folder: {error}"))
 }
 
 fn run(command: &mut Command) -> Outcome {

@@ -1,6 +1,8 @@
 //! How a question is to be answered. Every engine reads the options that concern it.
 
+use std::any::Any;
 use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -158,6 +160,9 @@ pub struct Options {
     pub memo: Memo,
     /// Whether the transitions marked fast are held at their equilibrium.
     pub quasi_steady: bool,
+    /// The number of the first raw trajectory. Estimates always start from run 0.
+    pub first_run: u64,
+    extensions: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Default for Options {
@@ -179,6 +184,8 @@ impl Default for Options {
             monitor: Monitor::default(),
             memo: Memo::default(),
             quasi_steady: false,
+            first_run: 0,
+            extensions: Vec::new(),
         }
     }
 }
@@ -215,6 +222,19 @@ impl Options {
         monitor: Monitor,
         memo: Memo,
         quasi_steady: bool,
+        first_run: u64,
+    }
+
+    /// Adds an option of a type that only some engine knows, in place of any other of that type.
+    pub fn with<T: Any + Send + Sync>(mut self, extension: T) -> Self {
+        self.extensions.retain(|other| !other.is::<T>());
+        self.extensions.push(Arc::new(extension));
+        self
+    }
+
+    /// What [`Self::with`] was given of this type.
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        self.extensions.iter().find_map(|extension| extension.downcast_ref())
     }
 
     /// Sets [`distribution`](field@Self::distribution).

@@ -144,6 +144,11 @@ impl Table {
         self.values.chunks(self.width.max(1)).map(move |row| row.iter().map(cell))
     }
 
+    /// The line that messages name for each row.
+    pub fn lines(&self) -> &[u32] {
+        &self.lines
+    }
+
     pub(crate) fn line_name(&self, line: u32) -> String {
         self.source
             .as_ref()

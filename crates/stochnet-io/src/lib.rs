@@ -46,6 +46,7 @@ use std::path::Path;
 
 pub use reader::Reader;
 use stochnet_core::{Model, Result};
+pub use text::read_file;
 pub use write::{Format, rebase_sets, write};
 
 /// Reads the model in the file at `path`, whatever its format. [`Reader`] has the options.

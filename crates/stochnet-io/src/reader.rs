@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use stochnet_core::{Error, ErrorKind, Model, Result};
+use stochnet_core::{Error, ErrorKind, Model, Result, Set};
 
 use crate::file::File;
 use crate::{model_file, text};
@@ -17,6 +17,16 @@ use crate::{model_file, text};
 pub struct Reader {
     net: Option<String>,
     folder: Option<PathBuf>,
+    sets: Vec<Set>,
+}
+
+/// Where the rows of a model's sets come from.
+#[derive(Clone, Copy)]
+pub(crate) struct Tables<'a> {
+    /// Where CSV files lie.
+    pub(crate) folder: &'a Path,
+    /// Sets that stand in for those of the same name.
+    pub(crate) given: &'a [Set],
 }
 
 impl Reader {
@@ -37,10 +47,23 @@ impl Reader {
         self
     }
 
+    /// Uses `set` for the one that the model declares under its name, whose CSV file is then not
+    /// opened. It is undirected if either says so.
+    pub fn set(mut self, set: Set) -> Self {
+        self.sets.retain(|other| other.name != set.name);
+        self.sets.push(set);
+        self
+    }
+
     /// Reads the file at `path`.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Model> {
+        self.read_bytes(text::read_file(&path)?, path)
+    }
+
+    /// Reads `bytes`, in any encoding, as if they were the file at `path`.
+    pub fn read_bytes(&self, bytes: impl Into<Vec<u8>>, path: impl AsRef<Path>) -> Result<Model> {
         let name = path.as_ref().display().to_string();
-        let decoded = text::load(path.as_ref(), &name)?;
+        let decoded = text::of_bytes(bytes.into(), &name)?;
         let mut model = self.parse_at(&decoded.text, &name, path.as_ref()).map_err(|error| {
             // A wrong guess at the encoding may be the real cause.
             match (&decoded.warning, error.help().map(str::to_owned)) {
@@ -65,10 +88,16 @@ impl Reader {
             return Err(Error::invalid(format!("{file_name} is empty"))
                 .with_help("a model needs [places] and [transitions.NAME]"));
         }
-        match Format::of(file) {
-            Format::Toml => self.only_net(model_file::read_toml(file, folder)?, file),
-            Format::Json => self.only_net(model_file::read_json(file, folder)?, file),
-            Format::Xml => self.xml(file, folder),
+        let tables = Tables { folder, given: &self.sets };
+        let model = match Format::of(file) {
+            Format::Toml => self.only_net(model_file::read_toml(file, tables)?, file),
+            Format::Json => self.only_net(model_file::read_json(file, tables)?, file),
+            Format::Xml => self.xml(file, tables),
+        }?;
+        let declared = || model.sets.iter().map(|set| set.name.as_str());
+        match self.sets.iter().find(|set| declared().all(|name| name != set.name)) {
+            Some(stray) => Err(Error::unknown("set", &stray.name, declared())),
+            None => Ok(model),
         }
     }
 
@@ -83,13 +112,13 @@ impl Reader {
     }
 
     #[cfg(feature = "xml")]
-    fn xml(&self, file: File, folder: &Path) -> Result<Model> {
+    fn xml(&self, file: File, tables: Tables) -> Result<Model> {
         let document = crate::xml::parse(file)?;
         let root = crate::xml::Element::root(&document, file);
         match root.tag() {
             "project" => crate::pnpro::read(root, self.net.as_deref()),
             "sbml" => self.only_net(crate::sbml::read(root)?, file),
-            "pnml" => crate::pnml::read(root, self.net.as_deref(), folder),
+            "pnml" => crate::pnml::read(root, self.net.as_deref(), tables),
             "net" | "page" => Err(crate::pnml::fragment(root)),
             other => {
                 Err(root.unsupported(format!("XML files whose root is `<{other}>`")).with_help(
@@ -100,7 +129,7 @@ impl Reader {
     }
 
     #[cfg(not(feature = "xml"))]
-    fn xml(&self, file: File, _folder: &Path) -> Result<Model> {
+    fn xml(&self, file: File, _: Tables) -> Result<Model> {
         let kind = ErrorKind::Unsupported("this build cannot read XML".to_owned());
         Err(file.at(&(0..0), kind).with_help("turn on the feature `xml` of stochnet-io"))
     }

@@ -22,7 +22,13 @@ pub(crate) struct Decoded {
 
 /// The text of the file at `path`, which messages call `name`.
 pub(crate) fn load(path: &Path, name: &str) -> Result<Decoded> {
-    let mut bytes = Vec::new();
+    of_bytes(read_file(path)?, name)
+}
+
+/// The bytes of a file, within the limit that every reader here has.
+pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>> {
+    let (path, mut bytes) = (path.as_ref(), Vec::new());
+    let name = &path.display().to_string();
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| match error.kind() {
@@ -34,6 +40,10 @@ pub(crate) fn load(path: &Path, name: &str) -> Result<Decoded> {
         let reason = format!("the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
         return Err(unreadable(name, reason));
     }
+    Ok(bytes)
+}
+
+pub(crate) fn of_bytes(bytes: Vec<u8>, name: &str) -> Result<Decoded> {
     // Plain UTF-8 needs no copy. Zero bytes may mean UTF-16 without a mark.
     let decoded = match String::from_utf8(bytes) {
         Ok(text) if !text.contains('\0') => return Ok(Decoded { text, warning: None }),

@@ -16,6 +16,7 @@
 //! # Ok::<(), stochnet_core::Error>(())
 //! ```
 
+pub mod batch;
 mod draw;
 mod engine;
 mod estimate;
@@ -36,6 +37,7 @@ pub use race::{Start, race};
 pub use semi_markov::SemiMarkov;
 pub use trajectories::{Row, Trajectories};
 
+use batch::{Batch, Summary};
 use engine::{Program, Simulator};
 use estimate::Study;
 use lanes::LaneProgram;
@@ -44,39 +46,49 @@ use net_subject::NetSubject;
 /// Estimates the places and measures of `net` at `times`, or with [`accumulated`](field@Options::accumulated) their
 /// integrals up to those times, from independent runs.
 pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<Transient> {
-    let program = compile(net, options)?;
-    let (subject, lanes) = (subject(&program, options)?, LaneProgram::compile(&program));
-    Study::with_snapshots(&subject, options, |snapshots, work| match &lanes {
-        Some(lanes) => lanes.work(snapshots, work),
-        None => snapshots.work(work),
-    })?
-    .transient(times)
+    study(net, &Target::Dead, options, |study| study.transient(times))
 }
 
 /// Estimates the long-run time averages of `net`, weighted over the ways it can end.
 ///
 /// It finds the warm-up itself, and fails if the net does not settle.
 pub fn steady(net: &Net, options: &Options) -> Result<Steady> {
-    let program = compile(net, options)?;
-    Study::new(&subject(&program, options)?, options)?.steady()
+    study(net, &Target::Dead, options, |study| study.steady())
 }
 
 /// Estimates whether and when `target` first holds in a tangible marking, and the probability that
 /// it has by each of `times`, of which there may be none.
 pub fn passage(net: &Net, target: &Target, times: &[f64], options: &Options) -> Result<Passage> {
+    study(net, target, options, |study| study.passage(times))
+}
+
+/// Simulates a [`Batch`] of runs of `net`. Of `options`, only the monitor is read.
+///
+/// # Errors
+/// If a run fails, or the batch is plainly of another net: one with other parameters, tokens or names.
+pub fn run_batch(net: &Net, batch: &Batch, options: &Options) -> Result<Summary> {
+    let (options, target) = batch.unpack(net, options)?;
+    study(net, &target, &options, |study| study.run(batch))
+}
+
+fn study<T>(
+    net: &Net,
+    target: &Target,
+    options: &Options,
+    ask: impl FnOnce(&Study<'_>) -> Result<T>,
+) -> Result<T> {
     let program = compile(net, options)?;
-    Study::new(&subject(&program, options)?.with_target(target)?, options)?.passage(times)
+    let subject = NetSubject::new(net, || Simulator::new(&program), options)?;
+    let subject = subject.with_sampler(program.sampler).with_target(target)?;
+    let lanes = LaneProgram::compile(&program);
+    let study = Study::with_snapshots(&subject, options, |snapshots, work| match &lanes {
+        Some(lanes) => lanes.work(snapshots, work),
+        None => snapshots.work(work),
+    })?;
+    ask(&study.or_elsewhere(net, target)?)
 }
 
 fn compile<'n>(net: &'n Net, options: &Options) -> Result<Program<'n>> {
     require_continuous_time(net)?;
     Ok(Program::compile(net, options.sampler))
-}
-
-fn subject<'p>(
-    program: &'p Program<'p>,
-    options: &Options,
-) -> Result<NetSubject<'p, impl Fn() -> Simulator<'p> + Sync + use<'p>>> {
-    let subject = NetSubject::new(program.net, move || Simulator::new(program), options)?;
-    Ok(subject.with_sampler(program.sampler))
 }

@@ -4,6 +4,7 @@ use stochnet_core::answer::{Passage, Steady, Transient};
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Net, Options, Result, Sampler, Target};
 
+use crate::batch::{Batch, Summary};
 use crate::estimate::Study;
 use crate::net_subject::{NetSubject, NextEvent};
 
@@ -36,24 +37,37 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetEstimator<'n, F> {
         self
     }
 
-    fn subject(&self, options: &Options) -> Result<NetSubject<'_, &F>> {
+    fn study<T>(
+        &self,
+        target: &Target,
+        options: &Options,
+        ask: impl FnOnce(&Study<'_>) -> Result<T>,
+    ) -> Result<T> {
         let subject = NetSubject::new(self.net, &self.new_process, options)?;
-        Ok(subject.with_sampler(Sampler::Auto).with_next_event(self.next_event.as_deref()))
+        let subject =
+            subject.with_sampler(Sampler::Auto).with_next_event(self.next_event.as_deref());
+        let subject = subject.with_target(target)?;
+        ask(&Study::new(&subject, options)?.or_elsewhere(self.net, target)?)
     }
 
     /// As [`transient`](crate::transient).
     pub fn transient(&self, times: &[f64], options: &Options) -> Result<Transient> {
-        Study::new(&self.subject(options)?, options)?.transient(times)
+        self.study(&Target::Dead, options, |study| study.transient(times))
     }
 
     /// As [`steady`](crate::steady).
     pub fn steady(&self, options: &Options) -> Result<Steady> {
-        Study::new(&self.subject(options)?, options)?.steady()
+        self.study(&Target::Dead, options, |study| study.steady())
     }
 
     /// As [`passage`](crate::passage).
     pub fn passage(&self, target: &Target, times: &[f64], options: &Options) -> Result<Passage> {
-        let subject = self.subject(options)?.with_target(target)?;
-        Study::new(&subject, options)?.passage(times)
+        self.study(target, options, |study| study.passage(times))
+    }
+
+    /// As [`run_batch`](crate::run_batch).
+    pub fn run_batch(&self, batch: &Batch, options: &Options) -> Result<Summary> {
+        let (options, target) = batch.unpack(self.net, options)?;
+        self.study(&target, &options, |study| study.run(batch))
     }
 }

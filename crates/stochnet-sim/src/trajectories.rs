@@ -68,7 +68,8 @@ impl<'n> Trajectories<'n> {
         mut process: impl Process<State = [u64]>,
         mut observer: impl FnMut(&Row<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
-        for run in 0..self.options.runs.unwrap_or(1) {
+        let first = self.options.first_run;
+        for run in first..first.saturating_add(self.options.runs.unwrap_or(1)) {
             if self.trace(&mut process, run, &mut observer)?.is_break() {
                 break;
             }
@@ -85,7 +86,9 @@ impl<'n> Trajectories<'n> {
         // Progress is counted in thousandths of a run, since there is often just one.
         let total = self.options.runs.unwrap_or(1).saturating_mul(1000);
         let pulse = |time: f64| {
-            let done = run.saturating_mul(1000).saturating_add((1000.0 * time / self.until) as u64);
+            let done = (run - self.options.first_run)
+                .saturating_mul(1000)
+                .saturating_add((1000.0 * time / self.until) as u64);
             self.options.monitor.report("simulating", done, Some(total))
         };
         pulse(0.0)?;

@@ -200,6 +200,31 @@ pub fn simulate(
     })
 }
 
+/// Simulates a range of runs that an [`Executor`](crate::batch::Executor) was handed for the same net.
+///
+/// Of `options`, only the threads and the monitor are read.
+#[cfg(feature = "simulate")]
+pub fn run_batch(
+    net: &Net,
+    batch: &crate::batch::Batch,
+    options: &Options,
+) -> Result<crate::batch::Summary> {
+    let mut local =
+        Options::new().monitor(options.monitor.clone()).quasi_steady(batch.is_quasi_steady());
+    local.threads = options.threads;
+    ask(Question::Simulate, &local, |_| {
+        #[cfg(feature = "exact")]
+        if local.quasi_steady {
+            return crate::averaging::run_batch(net, batch, &local);
+        }
+        #[cfg(feature = "discrete")]
+        if net.is_discrete() {
+            return crate::stepping::estimator(net, &Molloy::new(net)?).run_batch(batch, &local);
+        }
+        stochnet_sim::run_batch(net, batch, &local)
+    })
+}
+
 /// What [`simulate()`] knows once its runs are over.
 #[cfg(feature = "simulate")]
 #[derive(Clone, Debug, PartialEq)]

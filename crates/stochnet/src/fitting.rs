@@ -24,9 +24,21 @@ pub struct Observed {
 
 /// Fits each built-in family to the waiting times in the CSV file at `path`: see [`observations`].
 pub fn fit(path: impl AsRef<Path>) -> Result<Report> {
-    let observed = observations(&path)?;
+    fit_observed(observations(&path)?, &path.as_ref().display().to_string())
+}
+
+/// As [`fit`](fit()), for the `text` of a CSV file that messages call `name`.
+pub fn fit_csv(text: &str, name: &str) -> Result<Report> {
+    fit_observed(read(&Csv::parse(text, name, &known_columns())?)?, name)
+}
+
+fn known_columns() -> Vec<&'static str> {
+    Layout::ALL.iter().flat_map(|layout| layout.names()).copied().chain(["count"]).collect()
+}
+
+fn fit_observed(observed: Observed, name: &str) -> Result<Report> {
     let mut report = stochnet_fit::fit(&observed.observations).map_err(|error| {
-        let message = format!("{}: {error}", path.as_ref().display());
+        let message = format!("{name}: {error}");
         if error.is_input() {
             ErrorKind::Invalid(message)
         } else {
@@ -48,9 +60,11 @@ pub fn fit(path: impl AsRef<Path>) -> Result<Report> {
 ///
 /// Each may have a `count`. Other columns are ignored.
 pub fn observations(path: impl AsRef<Path>) -> Result<Observed> {
-    let names = Layout::ALL.iter().flat_map(|layout| layout.names()).copied();
-    let csv = Csv::open(path, &names.chain(["count"]).collect::<Vec<_>>())?;
-    let mut columns = Columns::find(&csv)?;
+    read(&Csv::open(path, &known_columns())?)
+}
+
+fn read(csv: &Csv) -> Result<Observed> {
+    let mut columns = Columns::find(csv)?;
     let mut observed = Observed { observations: Vec::new(), warnings: csv.warnings().to_vec() };
     let (file, mut skipped, mut first_skipped) = (csv.name(), 0_u64, None);
     csv.for_each_row(|row| {

@@ -67,7 +67,7 @@ pub use stochnet_molloy as discrete;
 #[cfg(feature = "simulate")]
 pub use stochnet_sim as simulate;
 #[cfg(feature = "simulate")]
-pub use stochnet_sim::Start;
+pub use stochnet_sim::{Start, batch};
 pub use sweep::{Grid, Point, Sweep, sweep};
 
 /// Reads a model file in the format that its extension names. [`io::Reader`] has more choices.

@@ -41,24 +41,32 @@ impl Grid {
         model: &Model,
         mut visit: impl FnMut(&IndexMap<String, f64>, &Net) -> Result<()>,
     ) -> Result<()> {
-        let points = self.points()?;
         let mut model = model.clone();
-        for index in 0..points {
-            let mut stride = points;
-            let mut parameters = IndexMap::new();
-            for (name, values) in &self.axes {
-                stride /= values.len();
-                let value = values[index / stride % values.len()];
-                model.set(name, value)?;
-                parameters.insert(name.clone(), value);
-            }
+        for parameters in self.points()? {
+            parameters.iter().try_for_each(|(name, &value)| model.set(name, value))?;
             let outcome = model.build().and_then(|net| visit(&parameters, &net));
             outcome.map_err(|error| at_point(error, &parameters))?;
         }
         Ok(())
     }
 
-    fn points(&self) -> Result<usize> {
+    /// The value of each parameter at each point, in order.
+    ///
+    /// # Errors
+    /// If a parameter is named twice or has no values, or there are over a million points.
+    pub fn points(&self) -> Result<impl ExactSizeIterator<Item = IndexMap<String, f64>>> {
+        let count = self.count()?;
+        Ok((0..count).map(move |index| {
+            let mut stride = count;
+            let value = |(name, values): &(String, Vec<f64>)| {
+                stride /= values.len();
+                (name.clone(), values[index / stride % values.len()])
+            };
+            self.axes.iter().map(value).collect()
+        }))
+    }
+
+    fn count(&self) -> Result<usize> {
         let mut points = 1usize;
         for (index, (name, values)) in self.axes.iter().enumerate() {
             if self.names().take(index).any(|earlier| earlier == name) {
@@ -101,6 +109,14 @@ pub struct Sweep<A> {
     pub points: Vec<Point<A>>,
 }
 
+/// From each point's parameters and its answer, wherever that was found.
+impl<A> FromIterator<(IndexMap<String, f64>, A)> for Sweep<A> {
+    fn from_iter<I: IntoIterator<Item = (IndexMap<String, f64>, A)>>(points: I) -> Self {
+        let point = |(parameters, answer)| Point { parameters, answer };
+        Self { points: points.into_iter().map(point).collect() }
+    }
+}
+
 /// The answer at one point of a [`Grid`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -123,7 +139,7 @@ pub fn sweep<A>(
     mut question: impl FnMut(&Net, &Options) -> Result<A>,
 ) -> Result<Sweep<A>> {
     let options = options.clone().seed(options.seed_or_random()).memo(Memo::new());
-    let total = grid.points()? as u64;
+    let total = grid.count()? as u64;
     let mut points = Vec::new();
     grid.for_each(model, |parameters, net| {
         options.monitor.report("sweeping", points.len() as u64, Some(total))?;

@@ -44,6 +44,23 @@ impl SlowScale<'_> {
         self.separations.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The worst that the runs so far have met, as pairs of which the greater is the worse.
+    #[doc(hidden)]
+    pub fn extremes(&self) -> Vec<[f64; 2]> {
+        let pairs = |seen: &Separation| [[seen.ratio, seen.relaxation], [seen.initial, 0.0]];
+        self.separations().iter().flat_map(pairs).collect()
+    }
+
+    /// Takes in the [`Self::extremes`] of runs that were made elsewhere.
+    #[doc(hidden)]
+    pub fn meet(&self, extremes: &[[f64; 2]]) {
+        for (seen, &[[ratio, relaxation], [initial, _]]) in
+            self.separations().iter_mut().zip(extremes.as_chunks::<2>().0)
+        {
+            seen.worsen(Separation { ratio, relaxation, initial });
+        }
+    }
+
     /// A warning for the fast transitions that were not much faster than the slow ones around them,
     /// somewhere in the runs so far. The order of the runs does not matter.
     pub fn notes(&self) -> Vec<String> {

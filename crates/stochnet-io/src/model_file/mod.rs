@@ -9,19 +9,18 @@ mod slips;
 mod toml;
 mod tree;
 
-use std::path::Path;
-
 use stochnet_core::{Model, Result};
 
 pub(crate) use self::print::number;
 use crate::file::File;
+use crate::reader::Tables;
 
-pub(crate) fn read_toml(file: File, folder: &Path) -> Result<Model> {
-    schema::model(file, &toml::parse(file)?, folder)
+pub(crate) fn read_toml(file: File, tables: Tables) -> Result<Model> {
+    schema::model(file, &toml::parse(file)?, tables)
 }
 
-pub(crate) fn read_json(file: File, folder: &Path) -> Result<Model> {
-    schema::model(file, &json::parse(file)?, folder)
+pub(crate) fn read_json(file: File, tables: Tables) -> Result<Model> {
+    schema::model(file, &json::parse(file)?, tables)
 }
 
 pub(crate) fn to_toml(model: &Model) -> Result<String> {

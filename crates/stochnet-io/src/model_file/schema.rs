@@ -5,7 +5,6 @@ mod sets;
 mod tokens;
 
 use std::collections::HashSet;
-use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -16,6 +15,7 @@ use stochnet_core::{
 
 use super::tree::{Entry, Node, Value};
 use crate::file::{File, Span};
+use crate::reader::Tables;
 
 const MODEL_KEYS: &[&str] = &[
     "name",
@@ -48,8 +48,8 @@ const TRANSITION_KEYS: &[&str] = &[
     "position",
 ];
 
-pub(super) fn model(file: File, root: &Node, folder: &Path) -> Result<Model> {
-    let mut walker = Walker { file, folder, source: file.source(), warnings: Vec::new() };
+pub(super) fn model(file: File, root: &Node, tables: Tables) -> Result<Model> {
+    let mut walker = Walker { file, tables, source: file.source(), warnings: Vec::new() };
     let Value::Table(entries) = &root.value else {
         let message = format!("a model is an object, not {}", root.value.description());
         return Err(file
@@ -102,8 +102,7 @@ fn check_spelling_of_infinite(model: &Model, source: &Source) -> Result<()> {
 
 struct Walker<'a> {
     file: File<'a>,
-    /// Where the CSV files of sets lie.
-    folder: &'a Path,
+    tables: Tables<'a>,
     source: Source,
     warnings: Vec<String>,
 }

@@ -4,7 +4,6 @@
 //! written as, the standard part wins, with a warning.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
 
 use stochnet_core::{Error, Model, Net, Place, Result, Transition, list_names};
 
@@ -12,10 +11,11 @@ use super::drawing::{self, Links};
 use super::graph::{Graph, Node};
 use super::write::{PLACE_ID, TRANSITION_ID};
 use crate::file::File;
+use crate::reader::Tables;
 use crate::xml::Element;
 
-pub(super) fn merge(block: Element, graph: &Graph, folder: &Path) -> Result<Model> {
-    let mut model = stored(block, folder)?;
+pub(super) fn merge(block: Element, graph: &Graph, tables: Tables) -> Result<Model> {
+    let mut model = stored(block, tables)?;
     let net = model.build()?;
     let place_names = (0..net.place_count()).map(|place| net.place_name(place)).collect();
     let places = Matching::new(&graph.places, place_names, PLACE_ID);
@@ -55,7 +55,7 @@ pub(super) fn merge(block: Element, graph: &Graph, folder: &Path) -> Result<Mode
     Ok(model)
 }
 
-fn stored(block: Element, folder: &Path) -> Result<Model> {
+fn stored(block: Element, tables: Tables) -> Result<Model> {
     let version = block.required("version")?;
     if version.value != super::VERSION {
         return Err(version
@@ -71,7 +71,7 @@ fn stored(block: Element, folder: &Path) -> Result<Model> {
     // Blank lines in front give errors the line numbers of the PNML file.
     let lines = block.file.text[..json.span.start].matches('\n').count();
     let text = "\n".repeat(lines) + json.value;
-    crate::model_file::read_json(File { name: block.file.name, text: &text }, folder)
+    crate::model_file::read_json(File { name: block.file.name, text: &text }, tables)
 }
 
 /// Gives the declarations of `model` the positions that their namesakes have in `drawn`.

@@ -7,10 +7,9 @@ mod edits;
 pub(crate) mod graph;
 mod write;
 
-use std::path::Path;
-
 use stochnet_core::{Error, Model, Result, list_names};
 
+use crate::reader::Tables;
 use crate::xml::Element;
 use graph::Graph;
 pub(crate) use write::write;
@@ -21,12 +20,12 @@ const TOOL: &str = "stochnet";
 const VERSION: &str = "1";
 
 /// Reads the net called `wanted`, or the only one, below a `<pnml>` element.
-pub(crate) fn read(root: Element, wanted: Option<&str>, folder: &Path) -> Result<Model> {
+pub(crate) fn read(root: Element, wanted: Option<&str>, tables: Tables) -> Result<Model> {
     let net = choose(root, wanted)?;
     let graph = Graph::collect(net)?;
     let ours = graph.blocks.iter().find(|block| tool(**block) == TOOL);
     let mut model = match ours {
-        Some(block) => edits::merge(*block, &graph, folder)?,
+        Some(block) => edits::merge(*block, &graph, tables)?,
         None if graph.places.is_empty() && graph.transitions.is_empty() => {
             return Err(net.file.invalid(&net.span(), "this net has no places and no transitions"));
         }

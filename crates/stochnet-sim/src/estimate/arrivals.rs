@@ -1,5 +1,6 @@
 //! One run, followed until it meets the target, can go no further or is stopped.
 
+use serde::{Deserialize, Serialize};
 use stochnet_core::process::{Process, Stream, end_of_instant};
 use stochnet_core::{Options, Result};
 
@@ -32,14 +33,14 @@ pub(super) fn least_of_rank(rank: i64) -> f64 {
     f64::from_bits((rank as u64) << DROPPED_BITS)
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Stop {
     Time(f64),
     /// After this many events, but not before the last time of the CDF.
     Events(u64),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ArrivalPlan {
     /// Ascending.
     pub(super) times: Vec<f64>,

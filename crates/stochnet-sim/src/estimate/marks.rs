@@ -3,6 +3,7 @@
 //! Values within a run are correlated, so the interval is that of a ratio estimator with runs as
 //! clusters (Cochran, Sampling Techniques, chapter 6), on Kish's effective number of runs.
 
+use serde::{Deserialize, Serialize};
 use stochnet_core::answer::Quantity;
 
 use super::intervals::{critical_value, proportion_half_width};
@@ -29,7 +30,7 @@ impl Marks {
 }
 
 /// The values that some runs have observed for one measure.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Pool {
     values: Column,
     /// Each run's mean, weighted by the square of its firings.

@@ -22,8 +22,9 @@ mod windows;
 
 pub(crate) use ensemble::Work;
 pub(crate) use marks::Marks;
+pub(crate) use plan::Plan;
 pub(crate) use snapshots::Snapshots;
 pub(crate) use study::Study;
 pub(crate) use subject::{Catalogue, Subject};
-pub(crate) use summary::Sample;
+pub(crate) use summary::{Sample, Summary};
 pub(crate) use tails::heavy_delays;

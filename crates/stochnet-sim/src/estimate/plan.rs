@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use stochnet_core::{Options, Result};
 
 use super::arrivals::ArrivalPlan;
@@ -12,7 +13,7 @@ use super::summary::Summary;
 use super::windows::{WindowPlan, Windows};
 
 /// Plain data, so that a range of runs can be simulated anywhere.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Plan {
     Snapshots(SnapshotPlan),
     Windows(WindowPlan),

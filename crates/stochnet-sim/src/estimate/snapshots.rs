@@ -1,5 +1,6 @@
 //! One run, seen at given times or integrated up to them.
 
+use serde::{Deserialize, Serialize};
 use stochnet_core::formula::Variable;
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Options, Result};
@@ -11,7 +12,7 @@ use super::subject::{Catalogue, StateOf, Subject};
 use super::summary::Sample;
 use crate::run::{Run, Watchdog};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SnapshotPlan {
     /// Ascending, and at least one.
     pub(super) times: Vec<f64>,

@@ -6,7 +6,7 @@
 use std::ops::{ControlFlow, Range};
 
 use stochnet_core::answer::{Provenance, Quantity, Simulation};
-use stochnet_core::{Options, Result, list_names};
+use stochnet_core::{Net, Options, Result, Target, list_names};
 
 use super::ensemble::Work;
 use super::intervals::Intervals;
@@ -14,6 +14,7 @@ use super::plan::Plan;
 use super::snapshots::Snapshots;
 use super::subject::{Catalogue, Subject};
 use super::summary::{Moments, Summary};
+use crate::batch::{self, Batch, Executor, Setting};
 
 pub(super) const DEFAULT_RUNS: u64 = 10_000;
 /// A variance from fewer runs is too rough to stop by.
@@ -113,6 +114,22 @@ impl<'a> Study<'a> {
         let simulate =
             move |plan: &Plan, runs| plan.simulate(subject, seed, options, runs, &take_snapshots);
         Ok(Self { catalogue: subject.catalogue(), options, seed, simulate: Box::new(simulate) })
+    }
+
+    /// Leaves the runs, which are those of `net`, to the executor in the options if there is one.
+    pub(crate) fn or_elsewhere(mut self, net: &Net, target: &Target) -> Result<Self> {
+        if let Some(executor) = self.options.get::<Executor>() {
+            let (setting, catalogue) =
+                (Setting::new(net, target, self.seed, self.options)?, self.catalogue);
+            self.simulate = Box::new(move |plan, runs| {
+                Ok(executor.execute(&setting.batch(plan, plan.pairs(catalogue), runs))?.tree)
+            });
+        }
+        Ok(self)
+    }
+
+    pub(crate) fn run(&self, batch: &Batch) -> Result<batch::Summary> {
+        (self.simulate)(batch.plan(), batch.runs()).map(|tree| batch.summary(tree))
     }
 
     /// The moments of the first `runs` runs.

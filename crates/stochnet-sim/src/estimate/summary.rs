@@ -4,6 +4,9 @@
 //! The tree is fixed, so the result has the same bits in whatever order and grouping runs arrive.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
 
 use super::marks::Pool;
 
@@ -24,7 +27,7 @@ pub(crate) struct Sample {
     pub(crate) firings: u64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Column {
     pub(crate) count: f64,
     pub(crate) mean: f64,
@@ -48,7 +51,7 @@ impl Column {
 }
 
 /// The statistics of some runs.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Moments {
     pub(crate) runs: u64,
     pub(crate) firings: u64,
@@ -127,7 +130,7 @@ impl Moments {
 }
 
 /// The complete subtrees among the runs so far: about log2(runs) of them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Summary {
     /// By the number of the first run.
     subtrees: BTreeMap<u64, Moments>,
@@ -142,6 +145,17 @@ impl Summary {
     /// Takes in the runs of `other`, none of which may be here already.
     pub(crate) fn absorb(&mut self, other: Self, pairs: &[(usize, usize)]) {
         other.subtrees.into_iter().for_each(|(first, moments)| self.insert(first, moments, pairs));
+    }
+
+    /// The runs that are here, ascending.
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = Range<u64>> {
+        self.subtrees.iter().map(|(&first, moments)| first..first + moments.runs)
+    }
+
+    /// One of `runs` that is here.
+    pub(crate) fn any_of(&self, runs: Range<u64>) -> Option<u64> {
+        let (&first, moments) = self.subtrees.range(..runs.end).next_back()?;
+        (first + moments.runs > runs.start).then(|| first.max(runs.start))
     }
 
     fn insert(&mut self, mut first: u64, mut moments: Moments, pairs: &[(usize, usize)]) {

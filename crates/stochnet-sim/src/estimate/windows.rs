@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use stochnet_core::formula::Variable;
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::{Error, ErrorKind, Options, Result, list_names};
@@ -56,7 +57,7 @@ impl Catalogue {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct WindowPlan {
     pub(super) horizon: f64,
     /// A run fails when it has taken this many events.

@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// More digits than this are hard to read. JSON and CSV have them all.
 const MAX_DIGITS: i32 = 10;
 
 /// One value in a table. `Display` shows it rounded.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Cell {
     /// Nothing.

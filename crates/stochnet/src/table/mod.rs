@@ -7,10 +7,13 @@ mod cell;
 mod csv;
 #[cfg(feature = "fit")]
 mod fit;
+pub(crate) mod html;
 mod race;
 mod structure;
 mod sweep;
 mod text;
+
+use serde::{Deserialize, Serialize};
 
 pub use cell::Cell;
 pub use csv::csv_text;
@@ -27,7 +30,7 @@ pub trait Tabulate {
 }
 
 /// The tables of one answer. `Display` aligns them for a terminal.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The tables, none of them empty.
@@ -51,7 +54,7 @@ impl Report {
 }
 
 /// Rows of cells under a title.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Table {
     /// What it lists, in lower case.

@@ -49,6 +49,11 @@ impl Walker<'_> {
             );
         }
         let at = location.key(&*entry.key);
+        if let Some(given) = self.tables.given.iter().find(|given| given.name == name) {
+            let mut set = given.clone();
+            set.undirected |= undirected;
+            return Ok(set);
+        }
         let mut set = match &*entry.key {
             "range" => Set::range(name, self.expression(entry, at)?),
             "rows" => Set::table(name, Arc::new(self.rows(entry, columns)?)),
@@ -110,7 +115,7 @@ impl Walker<'_> {
     fn set_from_file(&mut self, entry: &Entry, at: Location) -> Result<Set> {
         let written = self.string(entry, "csv = \"contacts.csv\"")?;
         // A model written on Windows then loads anywhere.
-        let path = self.folder.join(written.replace('\\', "/"));
+        let path = self.tables.folder.join(written.replace('\\', "/"));
         let table = read_table(&path, &mut self.warnings).map_err(|error| {
             let error = if error.excerpt().is_some() {
                 error

@@ -1,0 +1,52 @@
+"""Delay distributions from observed waiting times."""
+
+import csv
+import io
+from os import PathLike, fspath
+from typing import Any
+
+from . import _native
+from ._answers import Fit
+from ._errors import ModelError, warn
+
+
+def fit(data: str | PathLike[str] | Any) -> Fit:
+    """Fits each built-in family of delays, and gives the empirical hazard.
+
+    `data` is a CSV file, a data frame, a dict of columns, or a list of exact times. The
+    columns are `time`, or `day`, or `left` and `right`, or `EL`, `ER`, `SL` and `SR`.
+    Each may come with a `count`.
+    """
+    if isinstance(data, str | PathLike):
+        answer = Fit(*_native.fit(fspath(data), None))
+    else:
+        answer = Fit(*_native.fit("<data>", _as_csv(data)))
+    warn(answer.notes)
+    return answer
+
+
+def _as_csv(data: Any) -> str:
+    columns = dict(data.items()) if _has_columns(data) else {"time": data}
+    columns = {
+        name: [_field(cell) for cell in cells] for name, cells in columns.items()
+    }
+    if len({len(cells) for cells in columns.values()}) > 1:
+        lengths = ", ".join(f"`{k}` has {len(cells)}" for k, cells in columns.items())
+        raise ModelError(f"the columns differ in length: {lengths}")
+    text = io.StringIO()
+    csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    return text.getvalue()
+
+
+def _has_columns(data: Any) -> bool:
+    return hasattr(data, "items") and getattr(data, "ndim", 2) == 2
+
+
+def _field(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    text = str(cell)
+    if text in ("None", "nan", "NaT", "<NA>"):
+        return ""
+    # An exponent keeps 1.234 from being read as possibly a thousand and more.
+    return f"{cell:.17e}" if isinstance(cell, float) else text.removesuffix(" 00:00:00")

@@ -1,0 +1,92 @@
+"""The rows of a set, from lists, arrays, data frames and networkx graphs."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._errors import ModelError
+
+# Rows, and whether each stands in both directions.
+Given = tuple[_native.Table, bool]
+
+
+def read_set(name: str, value: Any) -> Given:
+    """`value` is the rows, or a dict with `rows` and maybe `columns` and `undirected`."""
+    keys = dict(value) if isinstance(value, Mapping) and not _is_view(value) else None
+    rows = value if keys is None else keys.pop("rows", None)
+    keys = keys or {}
+    undirected, columns = keys.pop("undirected", False), keys.pop("columns", None)
+    if keys or isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
+        raise ModelError(
+            f"set `{name}` is not given as rows",
+            "give a list, an array, a data frame or a networkx graph, or a dict with "
+            "one of them under `rows`, and maybe `columns` and `undirected`",
+        )
+    if not isinstance(undirected, bool | np.bool_):
+        raise ModelError(f"`undirected` of set `{name}` must be True or False")
+    header: Sequence[str] = []
+    if hasattr(rows, "is_directed") and hasattr(rows, "edges"):
+        undirected = undirected or not rows.is_directed()
+        header, rows = _edges(rows)
+    elif hasattr(rows, "columns") and hasattr(rows, "to_numpy"):
+        header, rows = [str(column) for column in rows.columns], rows.to_numpy()
+    try:
+        table = _native.Table(header if columns is None else columns, _cells(rows))
+    except ModelError as error:
+        raise ModelError(f"{error.message} (in set `{name}`)", error.help) from None
+    return table, bool(undirected)
+
+
+def holds_rows(declared: Any) -> bool:
+    """Whether a set in a model's dict is rows, and not a range or a file."""
+    if isinstance(declared, Mapping) and not _is_view(declared):
+        return "rows" in declared
+    return isinstance(declared, Iterable) and not isinstance(declared, str)
+
+
+def _is_view(value: Any) -> bool:
+    """A graph's `edges` and `nodes` pass for dicts."""
+    return type(value).__module__.startswith("networkx.")
+
+
+def _edges(graph: Any) -> tuple[list[str], list[list[Any]]]:
+    """Each attribute of the edges that is a number becomes a column."""
+    edges = list(graph.edges(data=True))
+    numeric = (k for *_, data in edges for k, v in data.items() if isinstance(v, Real))
+    keys = list(dict.fromkeys(numeric))
+    rows = [[a, b, *(data.get(key) for key in keys)] for a, b, data in edges]
+    return ["from", "to", *map(str, keys)], rows
+
+
+def _cells(rows: Any) -> Any:
+    if isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf" and rows.ndim <= 2:
+        if rows.dtype.kind in "iu" and rows.size:
+            for extreme in rows.min(), rows.max():
+                _cell(int(extreme))
+        return (rows.reshape(-1, 1) if rows.ndim < 2 else rows).astype(np.float64)
+    nested = (tuple, list, np.ndarray)
+    return [
+        [_cell(cell) for cell in row] if isinstance(row, nested) else [_cell(row)]
+        for row in rows
+    ]
+
+
+def _cell(value: Any) -> float | str:
+    if isinstance(value, str):
+        return value
+    if value is None:
+        return math.nan
+    if isinstance(value, int | np.integer) and abs(int(value)) > 2**53:
+        raise ModelError(
+            f"{value} is beyond 2^53 and cannot be held exactly", "give it as text"
+        )
+    if isinstance(value, Real | np.bool_):
+        return float(value)
+    raise ModelError(
+        f"a row holds numbers and strings, not {value!r}",
+        "for a graph, networkx.convert_node_labels_to_integers numbers the nodes",
+    )

@@ -1,0 +1,62 @@
+"""The answers over a grid of parameter values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._answers import Answer, Tabulated, frame, frame_of
+from ._trajectories import distinct
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def describe(point: dict[str, float]) -> str:
+    return ", ".join(f"{k}={repr(v).removesuffix('.0')}" for k, v in point.items())
+
+
+class Sweep(Answer):
+    """An answer for each point of a grid. Iterating gives each point with its answer."""
+
+    def __init__(self, parameters: list[dict[str, float]], answers: list[Any]) -> None:
+        self.parameters = parameters
+        self.answers = answers
+        self.notes = [f"[{describe(p)}] {note}" for p, a in self for note in a.notes]
+
+    def __len__(self) -> int:
+        return len(self.answers)
+
+    def __iter__(self) -> Iterator[tuple[dict[str, float], Any]]:
+        return zip(self.parameters, self.answers, strict=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"sweep": [{"parameters": dict(p), **a.to_dict()} for p, a in self]}
+
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        """The points' frames, one below the other, with a column for each parameter."""
+        if sheet := self._sheet():
+            return frame_of(sheet, table)
+        parts = [(point, answer.to_frame()) for point, answer in self]
+        columns: dict[str, list[Any]] = {}
+        for point, part in parts:
+            given = {distinct(k, part): [v] * len(part) for k, v in point.items()}
+            for heading, cells in [*given.items(), *part.items()]:
+                columns.setdefault(heading, []).extend(cells)
+        return frame(columns)
+
+    def _sheet(self) -> _native.Sheet | None:
+        if not isinstance(self.answers[0], Tabulated):
+            return None
+        return _native.Sheet.merged([(point, answer._sheet) for point, answer in self])
+
+    def _text(self) -> str:
+        if sheet := self._sheet():
+            return sheet.text()
+        return "\n".join(
+            f"[{describe(point)}] {answer._text()}" for point, answer in self
+        )
+
+    def _html(self) -> str:
+        return sheet.html() if (sheet := self._sheet()) else super()._html()

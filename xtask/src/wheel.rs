@@ -1,0 +1,48 @@
+//! Builds the Python wheel, and tests it as installed.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::python::{LIBRARIES, SYSTEM, environment_at, pip, root};
+use crate::storm::release_command;
+use crate::{Outcome, run, scratch};
+
+/// A Python outside the checkout, in `folder`, with a newly built wheel and both its extras.
+fn installed(folder: &Path) -> Result<PathBuf, String> {
+    let python = environment_at(&folder.join("venv"), &[])?;
+    run(pip(&python, "wheel").args(["--no-deps", "-w"]).arg(folder).arg(root().join(PACKAGE)))?;
+    let files = std::fs::read_dir(folder).map_err(|error| error.to_string())?;
+    let wheel = (files.flatten().map(|file| file.path()))
+        .find(|path| path.extension().is_some_and(|extension| extension == "whl"))
+        .ok_or("pip made no wheel")?;
+    let with_extras = format!("{}[dask,pandas]", wheel.display());
+    // The pins only narrow what the extras ask for, so an extra that lacks a package shows.
+    let pins = folder.join("pins.txt");
+    std::fs::write(&pins, LIBRARIES.join("\n")).map_err(|error| error.to_string())?;
+    run(pip(&python, "install").arg("-c").arg(pins).args([&with_extras, "pytest", "networkx"]))?;
+    Ok(python)
+}
+
+pub(crate) const PACKAGE: &str = "crates/stochnet-py";
+
+pub(crate) fn test() -> Outcome {
+    let recent = "import ensurepip, sys; sys.exit(sys.version_info < (3, 11))";
+    let found = Command::new(SYSTEM).args(["-c", recent]).output();
+    if !found.is_ok_and(|output| output.status.success()) && std::env::var_os("CI").is_none() {
+        eprintln!("SKIPPED: the Python package's tests need Python 3.11 or later, with venv");
+        return Ok(());
+    }
+    // The tests compare answers with the command's.
+    let command = release_command()?;
+    let folder = scratch()?;
+    run(Command::new(installed(folder.path())?)
+        .args(["-m", "pytest", "-q", "-p", "no:cacheprovider"])
+        .arg(root().join(PACKAGE))
+        .env("STOCHNET", command)
+        .current_dir(folder.path()))
+}
+
+pub(crate) fn cluster() -> Outcome {
+    let folder = scratch()?;
+    run(Command::new(installed(folder.path())?).arg(root().join("xtask/compare/cluster.py")))
+}
