@@ -3,6 +3,7 @@
 mod batches;
 mod discrete_time;
 mod engines_agree;
+mod examples;
 mod fluid_limit;
 mod layers;
 mod random_nets;
