@@ -12,6 +12,7 @@ mod files;
 mod interruptions;
 #[cfg(target_os = "linux")]
 mod limits;
+mod manual;
 mod trajectories;
 mod tutorial;
 
@@ -69,13 +70,9 @@ impl Folder {
         command
     }
 
-    /// The standard output and standard error of a command that must end with `status`.
     #[track_caller]
     fn run(&self, line: &str, status: i32) -> (String, String) {
-        let Output { status: ended, stdout, stderr } = self.command(line).output().unwrap();
-        let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(ended.code(), Some(status), "{line}: {stderr}");
-        (stdout, stderr)
+        outcome(&mut self.command(line), status)
     }
 
     #[track_caller]
@@ -90,6 +87,15 @@ impl Folder {
         assert_eq!(stdout, "", "{line}");
         stderr
     }
+}
+
+/// The standard output and standard error of a command that must end with `status`.
+#[track_caller]
+fn outcome(command: &mut Command, status: i32) -> (String, String) {
+    let Output { status: ended, stdout, stderr } = command.output().unwrap();
+    let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(ended.code(), Some(status), "{command:?}: {stderr}");
+    (stdout, stderr)
 }
 
 /// The records of a rectangular CSV text, its header first.
