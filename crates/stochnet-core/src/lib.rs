@@ -36,6 +36,8 @@ mod memo;
 mod model;
 mod monitor;
 mod net;
+#[doc(hidden)]
+pub mod notation;
 mod options;
 mod parts;
 pub mod process;
