@@ -162,12 +162,14 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// Its distribution, if its timing is [`TimingKind::Delay`](crate::TimingKind::Delay).
+    #[doc(hidden)]
     #[inline]
     pub fn law(&self) -> Option<&'n Law> {
         self.compiled_delay().map(|delay| &delay.law)
     }
 
     /// The values in `marking` of the variables of its [`Law::Varying`].
+    #[doc(hidden)]
     #[inline]
     pub fn delay_parameters(&self, marking: &[u64]) -> impl ExactSizeIterator<Item = f64> {
         let parameters = self.compiled_delay().map_or(&[][..], |delay| &delay.parameters);
@@ -176,6 +178,7 @@ impl<'n> TransitionRef<'n> {
 
     /// The distribution of its general delay in `marking`. A simulator avoids the allocation by
     /// using [`Self::law`].
+    #[doc(hidden)]
     pub fn delay_in(&self, marking: &[u64]) -> Result<Arc<dyn FiringDistribution>> {
         let Some(delay) = self.compiled_delay() else {
             return Err(Error::invalid(format!("`{}` has no general delay", self.name())));
@@ -194,6 +197,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// The error for parameters that its distribution refuses in `marking`.
+    #[doc(hidden)]
     #[cold]
     pub fn invalid_delay(&self, fault: &stochnet_dist::Error, marking: &[u64]) -> Error {
         let message = format!(

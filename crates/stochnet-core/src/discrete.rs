@@ -21,6 +21,7 @@ impl TransitionRef<'_> {
     }
 
     /// The place each of whose tokens makes its own choice, if it has a probability and infinite servers.
+    #[doc(hidden)]
     pub fn pool(&self) -> Option<usize> {
         if self.timing() != TimingKind::Probability || self.rule.servers != Count::Fixed(u64::MAX) {
             return None;

@@ -30,6 +30,7 @@ mod delay;
 mod discrete;
 mod error;
 mod expr;
+#[doc(hidden)]
 pub mod formula;
 mod group;
 mod memo;
@@ -41,11 +42,13 @@ pub mod notation;
 mod options;
 mod parts;
 pub mod process;
+#[doc(hidden)]
 pub mod rewards;
 mod rule;
 mod set;
 pub mod source;
 pub mod structure;
+#[doc(hidden)]
 pub mod syntax;
 pub mod system;
 mod token_type;
@@ -54,8 +57,12 @@ mod trap;
 pub mod values;
 
 pub use compile::MAX_MEMBERS;
-pub use delay::{Delay, Law, Memory};
-pub use error::{Error, ErrorKind, Result, list_names, nearest};
+#[doc(hidden)]
+pub use delay::Law;
+pub use delay::{Delay, Memory};
+pub use error::{Error, ErrorKind, Result};
+#[doc(hidden)]
+pub use error::{list_names, nearest};
 pub use expr::{Closure, Expr};
 pub use group::Group;
 pub use memo::Memo;
@@ -63,9 +70,14 @@ pub use model::{Measure, Model, Parameter, Place, Servers, Timing, Transition};
 pub use monitor::{Monitor, Progress};
 pub use net::{MAX_TOKENS, Net};
 pub use options::{Method, Options, Sampler, Target};
+#[doc(hidden)]
 pub use parts::{FixedForm, PlaceArc};
-pub use rule::{FixedArc, TimingKind, TransitionRef};
+#[doc(hidden)]
+pub use rule::FixedArc;
+pub use rule::{TimingKind, TransitionRef};
 pub use set::{Cell, Rows, Set, Table};
 pub use stochnet_dist as dist;
 pub use token_type::{Attribute, Token};
-pub use tokens::{Assigned, Assignment, Take};
+#[doc(hidden)]
+pub use tokens::Assignment;
+pub use tokens::{Assigned, Take};

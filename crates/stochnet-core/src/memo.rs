@@ -21,17 +21,20 @@ impl Memo {
     }
 
     /// Whether it keeps anything.
+    #[doc(hidden)]
     pub fn is_active(&self) -> bool {
         self.0.is_some()
     }
 
     /// Removes the value of this type, if there is one.
+    #[doc(hidden)]
     pub fn take<T: Any + Send>(&self) -> Option<T> {
         let value = self.0.as_ref()?.lock().ok()?.remove(&TypeId::of::<T>())?;
         value.downcast().ok().map(|value| *value)
     }
 
     /// Keeps what `value` gives in place of any other of its type. An inactive memo does not call it.
+    #[doc(hidden)]
     pub fn keep<T: Any + Send>(&self, value: impl FnOnce() -> T) {
         if let Some(Ok(mut entries)) = self.0.as_ref().map(|entries| entries.lock()) {
             entries.insert(TypeId::of::<T>(), Box::new(value()));

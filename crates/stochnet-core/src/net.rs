@@ -75,6 +75,7 @@ impl Net {
     }
 
     /// The group that a place belongs to.
+    #[doc(hidden)]
     pub fn group_of(&self, place: usize) -> &Group {
         let groups = self.place_groups();
         &groups[groups.partition_point(|group| group.members.end <= place)]
@@ -142,16 +143,19 @@ impl Net {
     }
 
     /// The immediate transitions, grouped by priority with the highest first.
+    #[doc(hidden)]
     pub fn priority_levels(&self) -> &[Vec<usize>] {
         &self.levels
     }
 
     /// What results report: the places and the measures.
+    #[doc(hidden)]
     pub fn rewards(&self) -> &Rewards {
         &self.rewards
     }
 
     /// Resolves an expression of the marking. Errors name it as the option `option`.
+    #[doc(hidden)]
     pub fn formula(&self, expression: &Expr, option: &str) -> Result<Formula> {
         self.names
             .of_marking(expression)
@@ -161,6 +165,7 @@ impl Net {
     /// Fills `choices` with the immediate transitions that may fire in `marking`, and their weights.
     ///
     /// They are the enabled ones of the highest priority. With none, the marking is tangible.
+    #[doc(hidden)]
     pub fn immediate_choices(
         &self,
         marking: &[u64],
@@ -234,6 +239,7 @@ impl Net {
     }
 
     /// Points `error` at a part of the model, and at its line if the model came from a file.
+    #[doc(hidden)]
     pub fn locate(&self, error: impl Into<Error>, location: Location) -> Error {
         error.into().at(location, self.source.as_deref())
     }

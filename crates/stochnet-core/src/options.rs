@@ -98,6 +98,7 @@ pub enum Target {
 
 impl Target {
     /// The condition in terms of the places of `net`, or `None` for [`Target::Dead`].
+    #[doc(hidden)]
     pub fn condition(&self, net: &crate::Net) -> Result<Option<crate::formula::Formula>> {
         match self {
             Self::Dead => Ok(None),

@@ -38,6 +38,7 @@ pub struct FixedForm {
 
 impl TransitionRef<'_> {
     /// Its arcs, one for each place.
+    #[doc(hidden)]
     pub fn arcs(&self) -> Vec<PlaceArc> {
         let flows = self.rule.flows.iter();
         flows
@@ -50,6 +51,7 @@ impl TransitionRef<'_> {
     }
 
     /// Its arcs, one for each place, if no multiplicity depends on the marking.
+    #[doc(hidden)]
     pub fn fixed_arcs(&self) -> Option<Vec<FixedArc>> {
         let flows = self.rule.flows.iter();
         flows
@@ -65,6 +67,7 @@ impl TransitionRef<'_> {
 
     /// What its firing adds to each count of the marking that changes, the totals of families
     /// included, if that is the same in every marking.
+    #[doc(hidden)]
     pub fn changes(&self) -> Option<Vec<(usize, i64)>> {
         let mut changes = std::collections::BTreeMap::<usize, i64>::new();
         for (arc, flow) in self.fixed_arcs()?.into_iter().zip(&self.rule.flows) {
@@ -77,18 +80,21 @@ impl TransitionRef<'_> {
     }
 
     /// A number that it shares with the transitions that differ from it only in [`Self::places`].
+    #[doc(hidden)]
     pub fn shape(&self) -> Option<usize> {
         (self.rule.constants.count == 0 && !self.rule.bounded)
             .then(|| self.net.members[self.index()].rule as usize)
     }
 
     /// Every count of the marking that it mentions, in an order that its shape fixes.
+    #[doc(hidden)]
     #[inline]
     pub fn places(&self) -> &[u32] {
         self.places
     }
 
     /// Each place that disables it, and from how many tokens. `empty_outputs` is among them.
+    #[doc(hidden)]
     pub fn inhibitors(&self) -> Vec<(usize, Formula)> {
         self.rule
             .inhibitors
@@ -98,11 +104,13 @@ impl TransitionRef<'_> {
     }
 
     /// Its guard.
+    #[doc(hidden)]
     pub fn guard(&self) -> Option<Formula> {
         self.rule.guard.as_ref().map(|guard| self.bind(guard))
     }
 
     /// Its number of servers, which may be infinite.
+    #[doc(hidden)]
     pub fn servers(&self) -> Formula {
         match self.rule.servers {
             Count::Fixed(u64::MAX) => Formula::Constant(f64::INFINITY),
@@ -112,6 +120,7 @@ impl TransitionRef<'_> {
 
     /// Its rate for each server, its mass-action constant or, if it is immediate, its weight.
     /// In discrete time it is its probability, and for a general delay 1.
+    #[doc(hidden)]
     pub fn rate_formula(&self) -> Formula {
         self.bind(match &self.rule.pace {
             Pace::Rate(formula) | Pace::MassAction(formula) | Pace::Probability(formula) => formula,
@@ -121,17 +130,20 @@ impl TransitionRef<'_> {
     }
 
     /// Its share among transitions of the same priority.
+    #[doc(hidden)]
     pub fn weight_formula(&self) -> Formula {
         self.bind(&self.rule.weight)
     }
 
     /// Its weight, if that is the same in every marking.
+    #[doc(hidden)]
     #[inline]
     pub fn constant_weight(&self) -> Option<f64> {
         self.rule.weight.constant()
     }
 
     /// The simple form that most transitions have, if this one has it and can ever be enabled.
+    #[doc(hidden)]
     pub fn fixed_form(&self) -> Option<FixedForm> {
         let weighted = self.rule.weight.constant().is_some_and(|w| w > 0.0 && w.is_finite());
         if !weighted && !matches!(self.rule.pace, Pace::Immediate) {

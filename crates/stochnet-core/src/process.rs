@@ -86,6 +86,7 @@ impl Stream {
     /// The generator's state before its first draw, for kernels that advance many streams at once.
     ///
     /// Each run takes the next four outputs of a SplitMix64 sequence, so no two runs share a state.
+    #[doc(hidden)]
     pub fn initial_state(seed: u64, run: u64) -> [u64; 4] {
         const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
         let mix = |z: u64| {

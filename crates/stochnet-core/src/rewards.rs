@@ -95,6 +95,7 @@ impl Rewards {
 
 impl Net {
     /// The value in `marking` of one of the [`Rewards`]. It is an error unless it is finite.
+    #[doc(hidden)]
     #[inline]
     pub fn reward(&self, index: usize, marking: &[u64]) -> Result<f64> {
         let value = self.rewards.formulas[index].value(marking);
@@ -117,6 +118,7 @@ impl Net {
     }
 
     /// Whether the condition of a [`Target`](crate::Target) holds in `marking`.
+    #[doc(hidden)]
     #[inline]
     pub fn holds(&self, condition: &Formula, marking: &[u64]) -> Result<bool> {
         let value = condition.value(marking);
@@ -129,6 +131,7 @@ impl Net {
     }
 
     /// The value in `marking` of the expression whose distribution was asked for.
+    #[doc(hidden)]
     #[inline]
     pub fn whole_value(&self, formula: &Formula, marking: &[u64]) -> Result<i64> {
         let value = formula.value(marking);

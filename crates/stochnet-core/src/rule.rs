@@ -329,6 +329,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// What it would take from and give to each of its places if it fired in `marking`.
+    #[doc(hidden)]
     pub fn arcs_in(&self, marking: &[u64]) -> Result<Vec<FixedArc>> {
         let arc = |flow: &Flow| {
             let (input, output) = (
@@ -440,6 +441,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// The error for a firing that would overfill `place`.
+    #[doc(hidden)]
     #[cold]
     pub fn overflow(&self, place: usize) -> Error {
         Error::from(ErrorKind::Overflow {

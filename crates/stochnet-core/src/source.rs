@@ -121,6 +121,7 @@ impl Source {
     ///
     /// `verbatim` says that they are exactly the text of the model's expression, so that an error
     /// can point inside it.
+    #[doc(hidden)]
     pub fn record(&mut self, location: Location, span: Range<usize>, verbatim: bool) {
         self.spans.insert(location, (span, verbatim));
     }

@@ -96,6 +96,7 @@ impl Net {
 
     /// The attributes, end to end, of the initial tokens that were listed for `place`. Any further
     /// ones have the defaults.
+    #[doc(hidden)]
     pub fn listed_tokens(&self, place: usize) -> &[f64] {
         let group = self.group_of(place);
         let each = group.tokens.len() / group.members.len();
@@ -103,18 +104,21 @@ impl Net {
     }
 
     /// Sets the time that `set` and measures at firings read.
+    #[doc(hidden)]
     #[inline]
     pub fn show_time(&self, time: f64, marking: &mut [u64]) {
         marking[self.cells] = time.to_bits();
     }
 
     /// Sets the value of the attribute at `position` in [`TransitionRef::attributes_read`].
+    #[doc(hidden)]
     #[inline]
     pub fn show_attribute(&self, position: usize, value: f64, marking: &mut [u64]) {
         marking[self.cells + 1 + position] = value.to_bits();
     }
 
     /// Fails with [`Self::token_obstacle`], on behalf of a method that only counts tokens.
+    #[doc(hidden)]
     pub fn require_plain_tokens(&self, method: Method) -> Result<()> {
         let Some(obstacle) = self.token_obstacle() else { return Ok(()) };
         Err(Error::from(ErrorKind::NotApplicable { method, obstacles: vec![obstacle] })
@@ -122,6 +126,7 @@ impl Net {
     }
 
     /// What rules out every method that only counts tokens, if anything does.
+    #[doc(hidden)]
     pub fn token_obstacle(&self) -> Option<String> {
         let using = self
             .rules
@@ -146,6 +151,7 @@ impl<'n> TransitionRef<'n> {
 
     /// Each place and attribute that decides when it fires, followed if `at_firing` by those that
     /// its `set` and its measures read.
+    #[doc(hidden)]
     pub fn attributes_read(
         &self,
         at_firing: bool,
@@ -158,6 +164,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// Whether `marking` has the tokens that its fixed input arcs need. Until then it reads no attribute.
+    #[doc(hidden)]
     #[inline]
     pub fn has_inputs(&self, marking: &[u64]) -> bool {
         self.rule.flows.iter().all(
@@ -166,12 +173,14 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// Whether its servers are infinite.
+    #[doc(hidden)]
     #[inline]
     pub fn has_infinite_servers(&self) -> bool {
         matches!(self.rule.servers, Count::Fixed(u64::MAX))
     }
 
     /// Whether it takes a single token, and when it does so depends on nothing but that token's attributes.
+    #[doc(hidden)]
     #[inline]
     pub fn depends_on_one_token(&self) -> bool {
         self.token_rule().any(|rule| rule.local)
@@ -184,6 +193,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// Fills `terms` with its inputs and its outputs in written order, each a place and a multiplicity.
+    #[doc(hidden)]
     pub fn written_terms(&self, marking: &[u64], terms: &mut [Vec<(usize, u64)>; 2]) -> Result<()> {
         for (side, terms) in terms.iter_mut().enumerate() {
             terms.clear();
@@ -195,6 +205,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// The entries of its `set`.
+    #[doc(hidden)]
     pub fn assignments(&self) -> impl Iterator<Item = Assignment<'n>> + use<'n> {
         let this = *self;
         self.token_rule().flat_map(|rule| &rule.assignments).map(
@@ -209,6 +220,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// The value of an assignment, or the variables of its [`Law::Varying`].
+    #[doc(hidden)]
     pub fn assigned_values(
         &self,
         assignment: Assignment<'_>,
@@ -225,6 +237,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// The error for parameters that the distribution of an assignment refuses.
+    #[doc(hidden)]
     #[cold]
     pub fn invalid_assignment(&self, fault: stochnet_dist::Error) -> Error {
         self.locate(
@@ -236,6 +249,7 @@ impl<'n> TransitionRef<'n> {
     }
 
     /// Adds the value of each measure that is taken at its firings, with the measure's position.
+    #[doc(hidden)]
     pub fn marks(&self, marking: &[u64], marks: &mut Vec<(usize, f64)>) -> Result<()> {
         for (measure, formula) in self.token_rule().flat_map(|rule| &rule.marks) {
             match self.evaluate(formula, marking) {

@@ -12,6 +12,7 @@ impl Net {
     ///
     /// Call it at each immediate firing, with the number of them in a row. It searches seldom, and
     /// for about as long as those firings took.
+    #[doc(hidden)]
     #[inline]
     pub fn watch_for_trap(&self, marking: &[u64], in_a_row: u64) -> Result<()> {
         if in_a_row >= SUSPICIOUS && in_a_row.is_power_of_two() {

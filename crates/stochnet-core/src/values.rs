@@ -28,6 +28,7 @@ pub fn parse_values(text: &str) -> Result<Vec<f64>> {
 }
 
 /// The values from `start` to `stop`, included, that are `step` apart.
+#[doc(hidden)]
 pub fn grid(start: f64, stop: f64, step: f64) -> Result<Vec<f64>> {
     let steps = (stop - start) / step;
     if !(0.0..=MAX_VALUES).contains(&steps) {
@@ -44,7 +45,7 @@ pub fn grid(start: f64, stop: f64, step: f64) -> Result<Vec<f64>> {
 }
 
 /// `start + i * step` as a person would write it: 0.3, not 0.30000000000000004.
-pub fn grid_point(start: f64, step: f64, i: u64) -> f64 {
+fn grid_point(start: f64, step: f64, i: u64) -> f64 {
     let value = start + i as f64 * step;
     let digits = 14 - start.abs().max(value.abs()).log10().floor().max(-400.0) as i32;
     // Powers of ten are exact up to 1e22.
@@ -57,6 +58,7 @@ pub fn grid_point(start: f64, step: f64, i: u64) -> f64 {
 }
 
 /// Times as they were asked for, and in the ascending order in which engines reach them.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Times {
     ascending: Vec<f64>,

@@ -27,6 +27,7 @@ mod template;
 pub use distribution::{FiringDistribution, Parameters, PhaseType};
 pub use error::{Error, ErrorKind, require};
 pub use spec::{Field, Spec};
+#[doc(hidden)]
 pub use template::{Instance, Slot, Template};
 pub use {rand, serde, typetag};
 

@@ -9,6 +9,7 @@ use crate::{Error, ErrorKind, FiringDistribution, error::Short, require};
 
 /// An integral and an estimate of its absolute error.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Integral {
     /// The value.
     pub value: f64,
@@ -17,6 +18,7 @@ pub struct Integral {
 }
 
 /// Node, Kronrod weight and Gauss weight. The centre counts twice, so its weights are halved.
+#[doc(hidden)]
 pub const RULE: [(f64, f64, f64); 8] = [
     (0.991_455_371_120_812_6, 0.022_935_322_010_529_224, 0.0),
     (0.949_107_912_342_758_5, 0.063_092_092_629_978_56, 0.129_484_966_168_869_7),

@@ -44,6 +44,7 @@ mod vanishing;
 mod witness;
 
 pub use questions::{Analysis, obstacles, passage, states, steady, transient};
+#[doc(hidden)]
 pub use slow_scale::SlowScale;
 pub use space::StateSpace;
 pub use stochnet_core::system::TransitionSystem;

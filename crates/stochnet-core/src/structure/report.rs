@@ -57,6 +57,7 @@ impl Class {
 }
 
 /// What keeps `net` from having a Markov chain, with the transitions at fault.
+#[doc(hidden)]
 pub fn markov_obstacle(net: &Net) -> Option<String> {
     let names = with_timing(net, TimingKind::Delay);
     let have = match names.len() {
@@ -68,11 +69,13 @@ pub fn markov_obstacle(net: &Net) -> Option<String> {
 }
 
 /// The names of the transitions that have a probability.
+#[doc(hidden)]
 pub fn discrete_transitions(net: &Net) -> Vec<&str> {
     with_timing(net, TimingKind::Probability)
 }
 
 /// Refuses a discrete-time net, for an engine that knows only rates and delays.
+#[doc(hidden)]
 pub fn require_continuous_time(net: &Net) -> Result<()> {
     if !net.is_discrete() {
         return Ok(());
@@ -130,6 +133,7 @@ impl fmt::Display for TransitionInvariant {
 }
 
 /// Names with their counts, written as a side of `arcs` is: `a + 3 b`.
+#[doc(hidden)]
 pub fn weighted_sum<'a>(weights: impl IntoIterator<Item = (&'a String, &'a u64)>) -> String {
     let terms = weights.into_iter().map(|(name, weight)| match weight {
         1 => quote(name).into_owned(),

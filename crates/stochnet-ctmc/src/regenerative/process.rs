@@ -8,6 +8,7 @@ pub(super) const NONE: u32 = u32::MAX;
 
 /// What a state and its row stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Role {
     /// No clock runs. The row holds rates to plain and start states.
     Plain,

@@ -53,11 +53,13 @@ impl Start {
     }
 
     /// Whether some clock has been given an age.
+    #[doc(hidden)]
     pub fn has_ages(&self) -> bool {
         !self.ages.is_empty()
     }
 
     /// The marking that it stands for, which must have a count for each place of `net`.
+    #[doc(hidden)]
     pub fn marking_of<'a>(&'a self, net: &'a Net) -> Result<&'a [u64]> {
         let marking = self.marking.as_deref().unwrap_or(net.initial_marking());
         if marking.len() != net.initial_marking().len() {
