@@ -37,7 +37,7 @@ const EXTENSIONS: &[(&str, Format)] = &[
 
 impl Format {
     /// The format with this extension, which has no dot and may be in any letter case.
-    pub fn from_extension(extension: &str) -> Option<Self> {
+    fn from_extension(extension: &str) -> Option<Self> {
         let known = EXTENSIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(extension));
         known.map(|&(_, format)| format)
     }

@@ -10,14 +10,18 @@ use std::sync::Arc;
 
 use stochnet_core::source::{Location, Section, Source};
 use stochnet_core::{
-    Error, Expr, Measure, Model, Parameter, Place, Result, Servers, Timing, Transition,
+    Error, ErrorKind, Expr, Measure, Model, Parameter, Place, Result, Servers, Timing, Transition,
 };
 
 use super::tree::{Entry, Node, Value};
 use crate::file::{File, Span};
 use crate::reader::Tables;
 
+/// The latest version of the model file. A file that names none is of version 1.
+const FORMAT: f64 = 1.0;
+
 const MODEL_KEYS: &[&str] = &[
+    "format",
     "name",
     "description",
     "parameters",
@@ -56,11 +60,14 @@ pub(super) fn model(file: File, root: &Node, tables: Tables) -> Result<Model> {
             .invalid(&root.span, message)
             .with_help(r#"write {"places": {...}, "transitions": {...}}"#));
     };
+    // First, since a later format may have keys that mean nothing here.
+    entries.iter().filter(|entry| entry.key == "format").try_for_each(|e| walker.format(e))?;
     let mut model = Model::default();
     for entry in entries {
         match &*entry.key {
             // Editors find the JSON Schema by it.
             "$schema" => drop(walker.string(entry, r#""$schema": "model.schema.json""#)?),
+            "format" => {}
             "name" => model.name = Some(walker.string(entry, "name = \"Two machines\"")?),
             "description" => {
                 model.description = Some(walker.string(entry, "description = \"A repair shop\"")?);
@@ -109,6 +116,23 @@ struct Walker<'a> {
 
 /// The declarations.
 impl Walker<'_> {
+    fn format(&self, entry: &Entry) -> Result<()> {
+        match entry.node.value {
+            Value::Number(FORMAT) => Ok(()),
+            Value::Number(later) if later > FORMAT && later.fract() == 0.0 => {
+                let release = env!("CARGO_PKG_VERSION");
+                let kind = ErrorKind::Unsupported(format!(
+                    "this model is in format {later}, and stochnet {release} reads only format {FORMAT}"
+                ));
+                Err(self.file.at(&entry.node.span, kind).with_help("upgrade stochnet"))
+            }
+            _ => Err(self
+                .file
+                .invalid(&entry.node.span, "`format` must be a whole number from 1")
+                .with_help("write format = 1, or leave it out")),
+        }
+    }
+
     fn section<T>(
         &mut self,
         entry: &Entry,

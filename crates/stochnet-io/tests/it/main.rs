@@ -4,6 +4,7 @@ mod csv;
 mod drawing;
 mod encodings;
 mod families;
+mod format_1;
 #[cfg(feature = "xml")]
 mod greatspn;
 #[cfg(feature = "xml")]
