@@ -11,6 +11,7 @@ const ALLOWED: &[(&str, &[&str])] = &[
     ("stochnet-molloy", &["stochnet-core"]),
     ("stochnet-io", &["stochnet-core"]),
     ("stochnet-fluid", &["stochnet-core"]),
+    ("stochnet-plot", &["stochnet-core"]),
     ("stochnet-fit", &["stochnet-dist"]),
     (
         "stochnet",
@@ -23,6 +24,7 @@ const ALLOWED: &[(&str, &[&str])] = &[
             "stochnet-io",
             "stochnet-fluid",
             "stochnet-fit",
+            "stochnet-plot",
         ],
     ),
     ("stochnet-models", &["stochnet"]),

@@ -2,6 +2,7 @@
 
 mod compare;
 mod fuzz;
+mod packages;
 mod python;
 mod storm;
 mod wheel;
@@ -20,15 +21,16 @@ struct Task {
 const TASKS: &[Task] = &[
     Task { name: "test", about: "run every test", run: test },
     Task { name: "compare", about: "measure the command beside its peers", run: compare::compare },
+    Task {
+        name: "package",
+        about: "package the crates, and use them from outside",
+        run: packages::check,
+    },
     Task { name: "python", about: "run the Python package's tests alone", run: wheel::test },
     Task { name: "cluster", about: "time one and two Dask workers", run: wheel::cluster },
     Task { name: "storm", about: "have Storm solve the files that we write", run: storm::storm },
     Task { name: "fuzz", about: "fuzz the parsers, for FUZZ_SECONDS each", run: fuzz::fuzz },
-    Task {
-        name: "lint",
-        about: "check formatting, clippy and rustdoc, with warnings denied",
-        run: lint,
-    },
+    Task { name: "lint", about: "check formatting, clippy, rustdoc, ruff and mypy", run: lint },
 ];
 
 fn main() -> ExitCode {

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::python::{LIBRARIES, SYSTEM, environment_at, pip, root};
-use crate::storm::release_command;
-use crate::{Outcome, run, scratch};
+use crate::{Outcome, cargo, run, scratch};
 
 /// A Python outside the checkout, in `folder`, with a newly built wheel and both its extras.
 fn installed(folder: &Path) -> Result<PathBuf, String> {
@@ -33,7 +32,10 @@ pub(crate) fn test() -> Outcome {
         return Ok(());
     }
     // The tests compare answers with the command's.
-    let command = release_command()?;
+    run(&mut cargo("build --workspace --exclude stochnet-py --bins --tests --locked --quiet"))?;
+    // This program is in the same folder.
+    let here = std::env::current_exe().map_err(|error| error.to_string())?;
+    let command = here.with_file_name(format!("stochnet{}", std::env::consts::EXE_SUFFIX));
     let folder = scratch()?;
     run(Command::new(installed(folder.path())?)
         .args(["-m", "pytest", "-q", "-p", "no:cacheprovider"])

@@ -10,6 +10,7 @@ const AFTER_HELP: &str = "\
 Try:
   stochnet steady example:repair
   stochnet transient example:repair --times 0:100:20
+  stochnet draw example:repair -o repair.svg
   stochnet examples repair > mine.toml
 
 Exit status: 0 answered, 2 the model or the call is wrong, 3 no answer could be reached.";
@@ -26,6 +27,9 @@ pub(crate) struct Cli {
     /// Write the answer to a file, which appears whole or not at all
     #[arg(short, long, global = true, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
+    /// Also write a self-contained page with the answer's plots and tables, and the net
+    #[arg(long, global = true, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -125,6 +129,19 @@ pub(crate) enum Command {
         /// The file to write: .toml, .json, .pnml, .pnpro, .prism or .sm, .dot or .gv
         #[arg(value_name = "OUT")]
         out: PathBuf,
+    },
+    /// Draw the net as SVG
+    Draw {
+        #[command(flatten)]
+        input: ModelFile,
+        /// Draw its reachability graph instead
+        #[arg(long)]
+        states: bool,
+    },
+    /// Print the script that completes this command in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
     },
     /// List the bundled models, or print one
     Examples {

@@ -2,7 +2,9 @@
 
 use std::io::Write;
 
+use clap::CommandFactory;
 use serde::Serialize;
+use stochnet::report::Illustrate;
 use stochnet::table::{Report, Table, Tabulate};
 use stochnet::values::parse_values;
 use stochnet::{Error, Net, Options, Question, Start};
@@ -12,25 +14,37 @@ use crate::args::{Cli, Command, Common, Format};
 use crate::failure::Outcome;
 use crate::matrices::Matrices;
 use crate::output::{self, Destinations, Sink};
+use crate::report::Reporter;
 use crate::request::Request;
-use crate::{console, convert, trajectories};
+use crate::{console, convert, draw, trajectories};
+
+/// Where an answer goes.
+struct Outlet {
+    format: Format,
+    out: Sink,
+    report: Reporter,
+}
 
 pub(crate) fn run(cli: &Cli) -> Outcome {
+    refuse_idle_options(cli)?;
     let mut destinations = Destinations::default();
-    let mut out = destinations.open(cli.output.as_deref())?;
+    let out = destinations.open(cli.output.as_deref())?;
+    let page = cli.report.as_deref().map(|path| destinations.open(Some(path))).transpose()?;
+    if !out.is_file() && cli.report.as_deref().is_some_and(|path| path == "-") {
+        let error = Error::invalid("the answer and the report would both go to standard output");
+        return Err(error.with_help("give --report the name of a file").into());
+    }
+    let mut to = Outlet { format: cli.format, out, report: Reporter::new(page) };
     let mut request = |question, common| {
         let common: &Common = common;
         destinations.protect(&common.input.model)?;
         Request::new(question, common)
     };
-    let format = cli.format;
     let mut files = Vec::new();
     match &cli.command {
-        Command::Check { common } => {
-            answer(&request(None, common)?, format, &mut out, stochnet::check)?
-        }
+        Command::Check { common } => answer(&request(None, common)?, &mut to, stochnet::check)?,
         Command::States { generator: None, embedded: None, common } => {
-            answer(&request(Some(Question::States), common)?, format, &mut out, stochnet::states)?;
+            answer(&request(Some(Question::States), common)?, &mut to, stochnet::states)?;
         }
         Command::States { generator, embedded, common } => {
             let request = request(Some(Question::States), common)?;
@@ -38,9 +52,10 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
                 Matrices::open(generator.as_deref(), embedded.as_deref(), &mut destinations)?;
             let net = request.model.build()?;
             request.warn(&net);
+            request.introduce(&mut to.report);
             stochnet::explore(&net, &request.options, |space| {
                 matrices.write(&net, space)?;
-                print(&space.summary(&request.options)?, format, &mut out)
+                to.show(&space.summary(&request.options)?)
             })??;
             files.extend(matrices.into_sinks());
         }
@@ -48,7 +63,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             let mut request = request(Some(Question::Steady), common)?;
             request.options.top = top.unwrap_or(request.options.top);
             request.options.until = *until;
-            answer(&request, format, &mut out, |net, options| {
+            answer(&request, &mut to, |net, options| {
                 stochnet::steady(net, options)
                     .inspect(|a| request.warn_unused(Some(a.provenance.method)))
             })?;
@@ -57,7 +72,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             let times = parse_values(times)?;
             let mut request = request(Some(Question::Transient), common)?;
             request.options.accumulated = *accumulated;
-            answer(&request, format, &mut out, |net, options| {
+            answer(&request, &mut to, |net, options| {
                 stochnet::transient(net, &times, options)
                     .inspect(|a| request.warn_unused(Some(a.provenance.method)))
             })?;
@@ -66,7 +81,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             let times = times.as_deref().map_or(Ok(Vec::new()), parse_values)?;
             let mut request = request(Some(Question::Passage), common)?;
             request.options.until = *until;
-            answer(&request, format, &mut out, |net, options| {
+            answer(&request, &mut to, |net, options| {
                 stochnet::passage(net, target.as_str(), &times, options)
                     .inspect(|a| request.warn_unused(Some(a.provenance.method)))
             })?;
@@ -78,56 +93,100 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
                 start = start.ages(name, parse_values(ages)?);
             }
             let request = request(Some(Question::Race), common)?;
-            answer(&request, format, &mut out, |net, options| {
-                stochnet::race(net, &start, &times, options)
-            })?;
+            answer(&request, &mut to, |net, options| stochnet::race(net, &start, &times, options))?;
         }
         Command::Simulate { until, every, common } => {
             let request = request(Some(Question::Simulate), common)?;
-            trajectories::write(&request, *until, *every, format, &mut out)?;
+            request.introduce(&mut to.report);
+            trajectories::write(
+                &request,
+                (*until, *every),
+                to.format,
+                &mut to.out,
+                &mut to.report,
+            )?;
         }
         Command::Fit { data } => {
             destinations.protect(data)?;
-            print(&stochnet::fit(data)?, format, &mut out)?;
+            to.report.begin(format!("Delays fitted to {}", data.display()));
+            to.show(&stochnet::fit(data)?)?;
         }
         Command::Convert { input, out: path } => {
-            if cli.output.is_some() || format != Format::Table {
-                let error = Error::invalid("`convert` takes neither --output nor --format");
-                return Err(error.with_help("the name of OUT gives both").into());
-            }
             files.push(convert::run(input, path, &mut destinations)?);
+        }
+        Command::Draw { input, states } => {
+            destinations.protect(&input.model)?;
+            to.out.write_all(draw::svg(input, *states, cli.output.as_deref())?.as_bytes())?;
+        }
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, which a list always can.
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "stochnet", &mut script);
+            to.out.write_all(&script)?;
         }
         Command::Examples { name: None } => {
             let examples = stochnet_models::all().iter().map(|example| Entry::new(example, None));
-            print(&Catalogue { examples: examples.collect() }, format, &mut out)?;
+            print(&Catalogue { examples: examples.collect() }, to.format, &mut to.out)?;
         }
         Command::Examples { name: Some(name) } => {
             let example = stochnet_models::get(name)?;
-            match format {
-                Format::Json => json(&Entry::new(example, Some(example.text())), &mut out)?,
-                Format::Table | Format::Csv => out.write_all(example.text().as_bytes())?,
+            match to.format {
+                Format::Json => json(&Entry::new(example, Some(example.text())), &mut to.out)?,
+                Format::Table | Format::Csv => to.out.write_all(example.text().as_bytes())?,
             }
         }
     }
-    files.push(out);
+    files.extend(to.report.into_sink()?);
+    files.push(to.out);
     Ok(output::finish(files)?)
 }
 
-/// Asks `question` once, or at every point of a sweep, and prints the answer.
-fn answer<A: Serialize + Tabulate>(
+/// A file that was asked for and never written would be a quiet failure.
+fn refuse_idle_options(cli: &Cli) -> stochnet::Result<()> {
+    let (format, output, report) =
+        (cli.format != Format::Table, cli.output.is_some(), cli.report.is_some());
+    let (message, help) = match cli.command {
+        Command::Convert { .. } if output || format => {
+            ("`convert` takes neither --output nor --format", "the name of OUT gives both")
+        }
+        Command::Draw { .. } | Command::Completions { .. } if format => {
+            ("this command takes no --format", "leave it out")
+        }
+        Command::Convert { .. }
+        | Command::Draw { .. }
+        | Command::Completions { .. }
+        | Command::Examples { .. }
+            if report =>
+        {
+            ("this command has no answer to --report", "`check` reports on a net as it stands")
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::invalid(message).with_help(help))
+}
+
+/// Asks `question` once, or at every point of a sweep, and shows the answer.
+fn answer<A: Serialize + Illustrate>(
     request: &Request,
-    format: Format,
-    out: &mut Sink,
+    to: &mut Outlet,
     question: impl Fn(&Net, &Options) -> stochnet::Result<A>,
 ) -> Outcome {
     let ask = |net: &Net, options: &Options| {
         request.warn(net);
         question(net, options)
     };
+    request.introduce(&mut to.report);
     if request.is_sweep() {
-        print(&stochnet::sweep(&request.model, &request.grid, &request.options, ask)?, format, out)
+        to.show(&stochnet::sweep(&request.model, &request.grid, &request.options, ask)?)
     } else {
-        print(&ask(&request.model.build()?, &request.options)?, format, out)
+        to.show(&ask(&request.model.build()?, &request.options)?)
+    }
+}
+
+impl Outlet {
+    fn show(&mut self, answer: &(impl Serialize + Illustrate)) -> Outcome {
+        self.report.add(|page| page.answer(answer));
+        print(answer, self.format, &mut self.out)
     }
 }
 

@@ -12,10 +12,12 @@ mod args;
 mod commands;
 mod console;
 mod convert;
+mod draw;
 mod failure;
 mod matrices;
 mod output;
 mod progress;
+mod report;
 mod request;
 mod trajectories;
 

@@ -4,6 +4,7 @@ use stochnet::values::parse_values;
 use stochnet::{Error, Grid, Method, Model, Net, Options, Question, Result};
 
 use crate::args::{Common, ModelFile};
+use crate::report::Reporter;
 use crate::{console, progress};
 
 /// A question's arguments, read and resolved.
@@ -24,6 +25,28 @@ impl<'a> Request<'a> {
 
     pub(crate) fn is_sweep(&self) -> bool {
         !self.args.sweep.is_empty()
+    }
+
+    /// Puts on the page all that is known before the answer.
+    pub(crate) fn introduce(&self, report: &mut Reporter) {
+        let file = || self.args.input.model.display().to_string();
+        let name = self.model.name.clone().unwrap_or_else(file);
+        report.begin(format!("{name}: {}", self.question.map_or("check", Question::name)));
+        report.add(|mut page| {
+            let mut model = self.model.clone();
+            if let Some(first) = self.grid.points().ok().and_then(|mut points| points.next()) {
+                // An unknown name is reported by the sweep.
+                first.iter().for_each(|(name, &value)| drop(model.set(name, value)));
+            }
+            if self.is_sweep() {
+                let about = model.description.take().map(|text| text + " ").unwrap_or_default();
+                model.description = Some(about + "It is shown at the first point of the sweep.");
+            }
+            page = page.model(&model);
+            let Ok(net) = model.build() else { return page };
+            page = net.warnings().iter().fold(page, |page, warning| page.note(warning));
+            if self.question == Some(Question::States) { page.states(&net) } else { page }
+        });
     }
 
     /// Warns of what the net's reader had to assume, and of options that will have no effect.

@@ -4,24 +4,27 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use serde_json::{Value, json};
+use stochnet::plot::{Chart, Paths};
+use stochnet::report::Illustrate;
 use stochnet::simulate::Row;
 use stochnet::structure::weighted_sum;
-use stochnet::table::{csv_text, distinct_heading};
+use stochnet::table::{Report, Table, Tabulate, csv_text, distinct_heading};
 use stochnet::{ErrorKind, Net};
 
 use crate::args::Format;
 use crate::console;
 use crate::failure::{Failure, Outcome};
 use crate::output::Sink;
+use crate::report::Reporter;
 use crate::request::Request;
 
 /// Simulates the request, at every point if it is a sweep, and writes the rows to `out`.
 pub(crate) fn write(
     request: &Request,
-    until: f64,
-    every: Option<f64>,
+    (until, every): (f64, Option<f64>),
     format: Format,
     out: &mut Sink,
+    report: &mut Reporter,
 ) -> Outcome {
     let options = request.options.clone().seed(request.options.seed_or_random());
     let seed = options.seed.unwrap_or_default();
@@ -33,17 +36,27 @@ pub(crate) fn write(
         seed,
         started: false,
     };
-    let mut written = Ok(());
+    let (mut written, mut shown) = (Ok(()), Shown { seed, ..Shown::default() });
     let simulated = request.grid.for_each(&request.model, |parameters, net| {
         request.warn(net);
         let point: Vec<(&str, f64)> =
             parameters.iter().map(|(name, &x)| (name.as_str(), x)).collect();
         let mut block = Block::new(net, &point, writer.json);
+        let places = net.place_groups().iter().map(|group| group.name());
+        let is_drawn = report.is_wanted() && shown.points.len() < MOST_CHARTS;
+        let mut paths = is_drawn.then(|| Paths::new(places, every.is_none().then_some(until)));
+        let mut rows = 0;
         let runs = stochnet::simulate(net, until, every, &options, |row| {
+            rows += 1;
+            paths.iter_mut().for_each(|paths| paths.push(row.run, row.time, row.places));
             written = writer.row(&mut block, row);
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         runs.notes.iter().for_each(|note| console::note(note));
+        let label: Vec<_> = point.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        shown.charts.extend(paths.map(|paths| paths.chart().remark(&label.join(", "))));
+        shown.points.push((label.join(", "), options.runs.unwrap_or(1), rows));
+        shown.notes.extend(runs.notes);
         if written.is_ok() { Ok(()) } else { Err(ErrorKind::Interrupted.into()) }
     });
     written?;
@@ -54,7 +67,46 @@ pub(crate) fn write(
     if writer.json {
         writeln!(writer.out, "\n]}}{}", if writer.sweep { "]}" } else { "" })?;
     }
+    report.add(|page| page.answer(&shown));
     Ok(())
+}
+
+/// The points of a sweep whose runs are drawn.
+const MOST_CHARTS: usize = 12;
+
+/// What a page has of the rows.
+#[derive(Default)]
+struct Shown {
+    seed: u64,
+    /// The parameters, runs and rows of each point.
+    points: Vec<(String, u64, usize)>,
+    charts: Vec<Chart>,
+    notes: Vec<String>,
+}
+
+impl Tabulate for Shown {
+    fn tabulate(&self) -> Report {
+        use stochnet::table::Cell;
+        let rows = self.points.iter().map(|(point, runs, rows)| {
+            let point = if point.is_empty() { Cell::Empty } else { point.as_str().into() };
+            [point, Cell::Integer(*runs as i64), (*rows).into()]
+        });
+        Report::new([Table::new("trajectories", ["parameters", "runs", "rows"], rows)])
+            .with_summary(format!(
+                "Method simulate: seed {}. The rows are in the command's output.",
+                self.seed
+            ))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+}
+
+impl Illustrate for Shown {
+    fn charts(&self) -> Vec<Chart> {
+        self.charts.clone()
+    }
 }
 
 /// The rows of one net, with the names of its place groups escaped once.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pythonize::pythonize;
 use serde::Serialize;
-use stochnet::table::Tabulate;
+use stochnet::report::Illustrate;
 use stochnet::{Error, Grid, Monitor, Net, Options, Start};
 
 use crate::batch::{Raised, executor};
@@ -69,7 +69,7 @@ struct Call<'a, 'py> {
 }
 
 impl<'py> Call<'_, 'py> {
-    fn answer<A: Serialize + Tabulate + Send>(
+    fn answer<A: Serialize + Illustrate + Send>(
         self,
         question: impl FnOnce(&Net, &Options) -> stochnet::Result<A> + Send,
     ) -> PyResult<Answer<'py>> {

@@ -22,7 +22,7 @@ mod _native {
     #[pymodule_export]
     use crate::model::{Model, example_text, examples, read_file};
     #[pymodule_export]
-    use crate::sheet::Sheet;
+    use crate::sheet::{Sheet, draw_paths};
     #[pymodule_export]
     use crate::table::Table;
 

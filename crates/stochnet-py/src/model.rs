@@ -120,6 +120,13 @@ impl Model {
         self.read(py, |net| Ok((net.is_markov() || net.is_discrete()) && !net.needs_tokens()))
     }
 
+    fn draw(&self, py: Python<'_>, states: bool) -> PyResult<String> {
+        match states {
+            true => self.read(py, stochnet::report::draw_states),
+            false => py.detach(|| stochnet::plot::draw(&self.model)).map_err(raise),
+        }
+    }
+
     /// Its text in the format that the extension of `path` names.
     fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<String> {
         py.detach(|| stochnet::io::write(&self.model, Format::from_path(path)?)).map_err(raise)

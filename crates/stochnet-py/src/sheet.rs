@@ -1,10 +1,14 @@
 //! What is shown of an answer.
 
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use pythonize::depythonize;
 use serde::{Deserialize, Serialize};
 use stochnet::Sweep;
+use stochnet::answer::Quantity;
+use stochnet::plot::{Chart, Paths};
+use stochnet::report::{Illustrate, Page};
 use stochnet::table::{Cell, Report, Tabulate};
 
 use crate::error::{dump, restore};
@@ -14,12 +18,56 @@ use crate::error::{dump, restore};
 pub(crate) struct Sheet {
     report: Report,
     notes: Vec<String>,
+    charts: Vec<Chart>,
+    /// Each with its mean, half-width and error.
+    headlines: Vec<(String, f64, Option<f64>, Option<f64>)>,
 }
 
 impl Sheet {
-    pub(crate) fn of(answer: &impl Tabulate) -> Self {
-        Self { report: answer.tabulate(), notes: answer.notes() }
+    pub(crate) fn of(answer: &impl Illustrate) -> Self {
+        let headlines = answer.headlines().into_iter();
+        let headlines = headlines.map(|(name, q)| (name, q.mean, q.half_width, q.error)).collect();
+        Self {
+            report: answer.tabulate(),
+            notes: answer.notes(),
+            charts: answer.charts(),
+            headlines,
+        }
     }
+}
+
+impl Illustrate for Sheet {
+    fn charts(&self) -> Vec<Chart> {
+        self.charts.clone()
+    }
+
+    fn headlines(&self) -> Vec<(String, Quantity)> {
+        let headlines = self.headlines.iter().cloned().map(|(name, mean, half_width, error)| {
+            let mut quantity = Quantity::new(mean);
+            (quantity.half_width, quantity.error) = (half_width, error);
+            (name, quantity)
+        });
+        headlines.collect()
+    }
+}
+
+/// The chart of raw runs, whose rows are firings if they have an end.
+#[pyfunction]
+pub(crate) fn draw_paths(
+    places: Vec<String>,
+    until: Option<f64>,
+    run: PyReadonlyArray1<'_, i64>,
+    time: PyReadonlyArray1<'_, f64>,
+    tokens: PyReadonlyArray2<'_, i64>,
+) -> String {
+    let (mut paths, mut counts) = (Paths::new(places, until), Vec::new());
+    let (run, time, tokens) = (run.as_array(), time.as_array(), tokens.as_array());
+    for ((&run, &time), row) in run.iter().zip(&time).zip(tokens.rows()) {
+        counts.clear();
+        counts.extend(row.iter().map(|&count| count as u64));
+        paths.push(run as u64, time, &counts);
+    }
+    paths.chart().to_svg()
 }
 
 impl Tabulate for Sheet {
@@ -55,7 +103,7 @@ impl Sheet {
     }
 
     fn html(&self) -> String {
-        self.report.to_html()
+        Page::default().answer(self).to_fragment()
     }
 
     fn tables<'py>(&self, py: Python<'py>) -> PyResult<Vec<Rows<'_, 'py>>> {

@@ -1,3 +1,4 @@
+import html
 import math
 import pickle
 
@@ -111,7 +112,17 @@ def test_frames_are_tidy():
 def test_names_are_escaped_in_a_notebook():
     answer = REPAIR.steady(measure={"<script>": "Up"})
     assert "<script>" not in answer._repr_html_()
-    assert "&lt;script&gt;" in answer._repr_html_()
+    assert "<script>" in html.unescape(answer._repr_html_())
+
+
+def test_a_notebook_shows_the_commands_pictures(command, tmp_path):
+    page = tmp_path / "page.html"
+    command("transient", "example:repair", "--times", "0:9:1", "--report", page)
+    assert REPAIR.transient("0:9:1")._repr_html_() in page.read_text(encoding="utf-8")
+    assert REPAIR._repr_svg_() in page.read_text(encoding="utf-8")
+    assert "Down=2" in REPAIR.draw(states=True)._repr_svg_()
+    for shown in REPAIR.simulate(999, seed=1), REPAIR.sweep({"n": [1, 2]}):
+        assert 'class="curve"' in shown._repr_html_()
 
 
 def test_fits_agree_whatever_holds_the_data(command, tmp_path):

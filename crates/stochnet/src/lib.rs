@@ -30,7 +30,8 @@
 //! | `ode` | `steady` and `transient` in the large-population limit, and the module `fluid` |
 //! | `fit` | `fit`, and the module `fit` |
 //! | `io` | `load` and the module `io`, for TOML and JSON |
-//! | `xml` | GreatSPN projects |
+//! | `xml` | GreatSPN, PIPE, PNML and SBML files |
+//! | `plot` | drawings and charts in the module `plot`, and pages in the module `report` |
 //!
 //! All of them are on by default. Quasi-steady simulation needs both `exact` and `simulate`.
 
@@ -42,6 +43,8 @@ mod check;
 #[cfg(feature = "fit")]
 mod fitting;
 mod question;
+#[cfg(feature = "plot")]
+pub mod report;
 #[cfg(any(feature = "exact", feature = "simulate", feature = "ode"))]
 mod stepping;
 mod sweep;
@@ -64,6 +67,8 @@ pub use stochnet_gspn as exact;
 pub use stochnet_io as io;
 #[cfg(feature = "discrete")]
 pub use stochnet_molloy as discrete;
+#[cfg(feature = "plot")]
+pub use stochnet_plot as plot;
 #[cfg(feature = "simulate")]
 pub use stochnet_sim as simulate;
 #[cfg(feature = "simulate")]

@@ -22,7 +22,7 @@ from ._answers import (
 from ._chain import Chain
 from ._errors import Error, ModelError, NoAnswerError, StochnetWarning
 from ._fit import fit
-from ._model import Model, example, examples, load
+from ._model import Drawing, Model, example, examples, load
 from ._native import VERSION as __version__
 from ._sweep import Sweep
 from ._trajectories import Trajectories
@@ -33,6 +33,7 @@ __all__ = [
     "Check",
     "Competitor",
     "Distribution",
+    "Drawing",
     "Error",
     "Fit",
     "Model",

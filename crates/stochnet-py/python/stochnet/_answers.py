@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
@@ -104,15 +103,11 @@ class Answer(ABC):
     @abstractmethod
     def _text(self) -> str: ...
 
-    def _html(self) -> str:
-        return f"<pre>{escape(self._text())}</pre>"
+    @abstractmethod
+    def _repr_html_(self) -> str: ...
 
     def __repr__(self) -> str:
         return "\n".join([self._text().rstrip(), *(f"note: {n}" for n in self.notes)])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<p><b>Note:</b> {escape(n)}</p>" for n in self.notes)
-        return f"<div>{self._html()}{notes}</div>"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Answer) and self.to_dict() == other.to_dict()
@@ -157,7 +152,7 @@ class Tabulated(Answer):
     def _text(self) -> str:
         return self._sheet.text()
 
-    def _html(self) -> str:
+    def _repr_html_(self) -> str:
         return self._sheet.html()
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from . import _native, _questions
 from ._answers import Check, Passage, Race, States, Steady, Transient
 from ._chain import Chain
-from ._errors import ModelError, warn
+from ._errors import ModelError, NoAnswerError, warn
 from ._keywords import (
     Averaging,
     Estimating,
@@ -36,6 +36,15 @@ if TYPE_CHECKING:
 Question = Literal[
     "check", "states", "steady", "transient", "passage", "race", "simulate"
 ]
+
+
+class Drawing(str):
+    """The text of an SVG file, which a notebook shows as a picture."""
+
+    __slots__ = ()
+
+    def _repr_svg_(self) -> str:
+        return str(self)
 
 
 class Model:
@@ -102,6 +111,16 @@ class Model:
     def to_text(self, format: str = "toml") -> str:
         """Its file, as `toml`, `json`, `pnml`, `pnpro`, `prism` or `dot`."""
         return self._subject.native.write(f"model.{format}")
+
+    def draw(self, *, states: bool = False) -> Drawing:
+        """The net as SVG, or with `states` its reachability graph."""
+        return Drawing(self._subject.native.draw(states))
+
+    def _repr_svg_(self) -> str | None:
+        try:
+            return self.draw()
+        except NoAnswerError:
+            return None
 
     def check(self, **options: Unpack[Work]) -> Check:
         """Its size, class and conservation laws, and which methods apply."""

@@ -74,7 +74,7 @@ def answer_here(
 ) -> Any:
     if question == "simulate":
         part = _native.simulate(model, settings, tick)
-        return Trajectories([part], settings["every"] is not None)
+        return Trajectories([part], settings)
     if question == "chain":
         return Chain(_native.chain(model, settings, tick))
     return _ANSWERS[question](*_native.ask(model, question, settings, tick, spread))
@@ -108,7 +108,7 @@ def answer(
             tick("simulating", min(len(parts) * size, runs), runs)
 
     parts.extend(cluster.results(tasks, pulse))
-    return Trajectories(parts, settings["every"] is not None)
+    return Trajectories(parts, settings)
 
 
 def _trace(settings: Settings, first: int, runs: int, model: _native.Model) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -58,5 +59,9 @@ class Sweep(Answer):
             f"[{describe(point)}] {answer._text()}" for point, answer in self
         )
 
-    def _html(self) -> str:
-        return sheet.html() if (sheet := self._sheet()) else super()._html()
+    def _repr_html_(self) -> str:
+        if sheet := self._sheet():
+            return sheet.html()
+        return "".join(
+            f"<p>{escape(describe(p))}</p>{a._repr_html_()}" for p, a in self
+        )

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
 from ._answers import Answer, Array, frame
 
 if TYPE_CHECKING:
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
 class Trajectories(Answer):
     """The marking after every firing, or on a grid of times. `runs[name]` gives a place."""
 
-    def __init__(self, parts: Sequence[dict[str, Any]], on_grid: bool) -> None:
+    def __init__(
+        self, parts: Sequence[dict[str, Any]], settings: dict[str, Any]
+    ) -> None:
         """Joins what the native part gave for consecutive ranges of runs."""
         first = parts[0]
         self.seed: int = first["seed"]
@@ -29,7 +33,8 @@ class Trajectories(Answer):
         self.places: dict[str, NDArray[np.int64]] = dict(
             zip(first["places"], columns, strict=True)
         )
-        self._on_grid, self._discrete = on_grid, first["discrete"]
+        self._on_grid, self._discrete = settings["every"] is not None, first["discrete"]
+        self._until: float | None = None if self._on_grid else settings["until"]
         self._names: list[str] = []
         firings, rows = [], 0
         for part in parts:
@@ -75,6 +80,18 @@ class Trajectories(Answer):
             ]
         own = {distinct(heading, self.places): cells for heading, cells in own.items()}
         return frame(own | self.places)
+
+    def _repr_html_(self) -> str:
+        tokens = np.array([*self.places.values()], dtype=np.int64).reshape(
+            -1, len(self.run)
+        )
+        chart = _native.draw_paths(
+            [*self.places], self._until, self.run, self.time, tokens.T
+        )
+        return (
+            "".join(f"<p>{escape(line)}</p>" for line in [self._text(), *self.notes])
+            + chart
+        )
 
     def _text(self) -> str:
         runs, places = self.run[-1] - self.run[0] + 1, ", ".join(self.places)

@@ -33,6 +33,7 @@ fn field(cell: &Cell) -> String {
 
 /// Text as a CSV field: quoted where needed, and after an apostrophe if a spreadsheet would
 /// otherwise run it as a formula.
+#[doc(hidden)]
 pub fn csv_text(text: &str) -> String {
     let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
     if text.contains([',', '"', '\n', '\r']) {

@@ -7,7 +7,6 @@ mod cell;
 mod csv;
 #[cfg(feature = "fit")]
 mod fit;
-pub(crate) mod html;
 mod race;
 mod structure;
 mod sweep;
@@ -108,6 +107,7 @@ fn all_columns<'a>(tables: impl IntoIterator<Item = &'a Table>) -> Vec<String> {
 }
 
 /// `heading`, with underscores after it until it is not among `taken`.
+#[doc(hidden)]
 pub fn distinct_heading(heading: &str, taken: &[String]) -> String {
     let mut heading = heading.to_owned();
     while taken.contains(&heading) {

@@ -2,25 +2,17 @@
 
 use std::fmt::Write;
 
-use super::{Cell, Report, Table};
+use stochnet_plot::escape;
+
+use crate::table::{Cell, Report, Table};
 
 /// A page is for reading. JSON and CSV have the rest.
 const MOST_ROWS: usize = 500;
 /// Longer tables start folded.
 const OPEN_ROWS: usize = 30;
 
-/// Text that means itself anywhere in HTML.
-pub(crate) fn escape(text: &str) -> String {
-    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    text.replace('"', "&quot;").replace('\'', "&#39;")
-}
-
-impl Report {
-    /// The tables and the summary as a fragment of HTML. A table is cut after 500 rows, and says so.
-    pub fn to_html(&self) -> String {
-        let tables = self.tables.iter().map(table);
-        tables.chain(self.summary.iter().map(|line| format!("<p>{}</p>\n", escape(line)))).collect()
-    }
+pub(super) fn html(report: &Report) -> String {
+    report.tables.iter().map(table).collect()
 }
 
 fn table(table: &Table) -> String {
