@@ -1,4 +1,14 @@
-//! Each bundled model reads, and gives its known answer.
+//! Each bundled model reads and gives its known answer, and snapshots keep their promises.
 
-mod answers;
+mod biology;
 mod catalogue;
+mod epidemics;
+mod folder;
+mod library;
+mod manual;
+mod queues;
+mod reference;
+mod reliability;
+mod snapshot;
+mod support;
+mod systems;
