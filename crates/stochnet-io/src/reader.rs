@@ -1,8 +1,9 @@
 //! Tells a file's format and hands the file to that format's reader.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use stochnet_core::{Error, ErrorKind, Model, Result, Set};
+use stochnet_core::{Error, ErrorKind, Model, Result, Table};
 
 use crate::file::File;
 use crate::{model_file, text};
@@ -17,7 +18,15 @@ use crate::{model_file, text};
 pub struct Reader {
     net: Option<String>,
     folder: Option<PathBuf>,
-    sets: Vec<Set>,
+    sets: Vec<Given>,
+}
+
+/// Rows that stand in for those of a set.
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    pub(crate) name: String,
+    pub(crate) rows: Arc<Table>,
+    pub(crate) undirected: Option<bool>,
 }
 
 /// Where the rows of a model's sets come from.
@@ -25,8 +34,7 @@ pub struct Reader {
 pub(crate) struct Tables<'a> {
     /// Where CSV files lie.
     pub(crate) folder: &'a Path,
-    /// Sets that stand in for those of the same name.
-    pub(crate) given: &'a [Set],
+    pub(crate) given: &'a [Given],
 }
 
 impl Reader {
@@ -47,11 +55,16 @@ impl Reader {
         self
     }
 
-    /// Uses `set` for the one that the model declares under its name, whose CSV file is then not
-    /// opened. It is undirected if either says so.
-    pub fn set(mut self, set: Set) -> Self {
-        self.sets.retain(|other| other.name != set.name);
-        self.sets.push(set);
+    /// Gives the model's set `name` these `rows`, so that its CSV file is not opened.
+    ///
+    /// With no word on whether they are `undirected`, the model's own holds.
+    pub fn set(
+        mut self,
+        name: impl Into<String>,
+        rows: impl Into<Arc<Table>>,
+        undirected: Option<bool>,
+    ) -> Self {
+        self.sets.insert(0, Given { name: name.into(), rows: rows.into(), undirected });
         self
     }
 

@@ -12,7 +12,7 @@ use crate::batch::{Raised, executor};
 use crate::error::raise;
 use crate::model::Model;
 use crate::sheet::Sheet;
-use crate::watch::watch;
+use crate::watch::{detached, watch};
 
 /// The keywords of a call, which Python has checked and completed.
 #[derive(FromPyObject)]
@@ -125,10 +125,10 @@ pub(crate) fn ask<'py>(
 pub(crate) fn fit<'py>(
     py: Python<'py>,
     path: PathBuf,
-    text: Option<&str>,
+    text: Option<String>,
 ) -> PyResult<Answer<'py>> {
-    let report = watch(py, None, None, |_| match text {
-        Some(text) => stochnet::fit_csv(text, &path.display().to_string()),
+    let report = detached(py, move || match text {
+        Some(text) => stochnet::fit_csv(&text, &path.display().to_string()),
         None => stochnet::fit(&path),
     })?;
     Ok((pythonize(py, &report)?, Sheet::of(&report)))

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use pyo3::prelude::*;
 use pythonize::pythonize;
 use stochnet::io::{Format, Reader};
-use stochnet::{Expr, Net, Rows, Set};
+use stochnet::{Expr, Net, Rows};
 
 use crate::error::raise;
 use crate::table::Table;
@@ -58,14 +58,12 @@ impl Model {
         content: &[u8],
         path: PathBuf,
         net: Option<String>,
-        sets: HashMap<String, (Py<Table>, bool)>,
+        sets: HashMap<String, (Py<Table>, Option<bool>)>,
         lines: bool,
     ) -> PyResult<Self> {
         let mut reader = net.into_iter().fold(Reader::new(), Reader::net);
         for (name, (table, undirected)) in sets {
-            let mut set = Set::table(name, table.get().0.clone());
-            set.undirected = undirected;
-            reader = reader.set(set);
+            reader = reader.set(name, table.get().0.clone(), undirected);
         }
         let mut model = py.detach(|| reader.read_bytes(content, path)).map_err(raise)?;
         model.source = model.source.filter(|_| lines);

@@ -41,20 +41,38 @@ pub(crate) fn watch<T: Send>(
         scope.spawn(move |_| drop(sender.send(work(monitor))));
         let mut interruption = Ok(());
         loop {
-            let receiver = &mut receiver;
-            match py.detach(move || receiver.recv_timeout(TICK)) {
-                Ok(outcome) => return interruption.and_then(|()| outcome.map_err(raise)),
-                // The scope passes on the panic that caused it.
-                Err(mpsc::RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("the work ended without an answer"));
-                }
-                Err(mpsc::RecvTimeoutError::Timeout) => {
-                    interruption = interruption.and_then(|()| attend(py, tick, &shared));
-                    shared.stop.store(interruption.is_err(), Relaxed);
-                }
+            if let Some(outcome) = wait(py, &mut receiver)? {
+                return interruption.and_then(|()| outcome.map_err(raise));
             }
+            interruption = interruption.and_then(|()| attend(py, tick, &shared));
+            shared.stop.store(interruption.is_err(), Relaxed);
         }
     })
+}
+
+/// Does `work` that cannot be stopped. On Ctrl-C it is left to finish unheard.
+pub(crate) fn detached<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> stochnet::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let (sender, mut receiver) = mpsc::channel();
+    std::thread::Builder::new().stack_size(STACK).spawn(move || drop(sender.send(work())))?;
+    loop {
+        match wait(py, &mut receiver)? {
+            Some(outcome) => return outcome.map_err(raise),
+            None => py.check_signals()?,
+        }
+    }
+}
+
+/// The outcome, if it comes within a tick.
+fn wait<T: Send>(py: Python<'_>, receiver: &mut mpsc::Receiver<T>) -> PyResult<Option<T>> {
+    match py.detach(move || receiver.recv_timeout(TICK)) {
+        Ok(outcome) => Ok(Some(outcome)),
+        Err(mpsc::RecvTimeoutError::Timeout) => Ok(None),
+        // Only a panic does this.
+        Err(_) => Err(PyRuntimeError::new_err("the work ended without an answer")),
+    }
 }
 
 fn monitor(shared: Arc<Shared>) -> Monitor {

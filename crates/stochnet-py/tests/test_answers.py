@@ -140,3 +140,24 @@ def test_fits_agree_whatever_holds_the_data(command, tmp_path):
     wait = {"t": {"arcs": "A ->", "delay": fit.delay}}
     race = stochnet.Model({"places": {"A": 1}, "transitions": wait}).race()
     assert race.sojourn.mean == pytest.approx(fit.fits[fit.best]["mean"])
+
+
+def test_fit_reads_days_and_durations_and_notes_what_is_missing():
+    days = [1, 2, 2, 3, 5, 4, 3]
+    assert stochnet.fit(pd.Series(days, name="day")) == stochnet.fit({"day": days})
+    assert stochnet.fit(pd.Series(pd.to_timedelta(days, unit="D"))) == stochnet.fit(
+        days
+    )
+    assert "left out" in " ".join(stochnet.fit([*days, math.nan]).notes)
+
+
+def test_a_frame_holds_what_was_asked_for_and_names_can_be_looked_up():
+    assert REPAIR.passage("Up == 0", times=[1, 2]).to_frame()["time"].tolist() == [1, 2]
+    assert REPAIR.race().to_frame()["probability"].tolist() == [1]
+    assert "core_cdf" in REPAIR.race(times=[1]).to_frame()
+    assert "AIC" in stochnet.fit([1, 2, 4, 3]).to_frame()
+    assert len(REPAIR.transient(1, accumulated=True).to_frame("places")) == 2
+    assert "available" in REPAIR.steady() and "Up" in REPAIR.simulate(1)
+    sweep = decay().sweep({"k": [1, 2]}, "transient", times=[1, 3])
+    assert sweep["Atoms"].mean == pytest.approx(20 * np.exp(-np.outer([1, 2], [1, 3])))
+    assert sweep["Atoms"] == sweep["Atoms"] != sweep.answers[0]["Atoms"]

@@ -45,6 +45,26 @@ def test_a_graph_brings_its_direction_its_names_and_its_weights():
     road = [("Ayr", "Ely", {"weight": 4})]
     assert reached(nx.Graph(road)) == pytest.approx(0.25)
     assert reached(nx.DiGraph(road)) == np.inf
+    edges = nx.Graph(road).edges(data="weight")
+    assert reached({"rows": edges, "columns": ["a", "b", "weight"]}) == pytest.approx(
+        0.25
+    )
+
+
+def test_rows_that_have_a_direction_keep_it(texts):
+    # They all point at the first case, who so infects nobody.
+    for rows in (
+        nx.DiGraph(LINE),
+        nx.DiGraph(LINE).edges,
+        {"rows": LINE, "undirected": False},
+    ):
+        model = stochnet.Model(texts["network"], sets={"contacts": rows})
+        assert model.steady()["R"].mean == 1
+
+
+def test_a_python_set_has_one_order():
+    text = stochnet.Model({"sets": {"s": set("dbeca")}, "places": {"P": 1}}).to_text()
+    assert tomllib.loads(text)["sets"]["s"]["rows"] == list("abcde")
 
 
 def test_a_pickle_needs_no_file(texts, tmp_path):
@@ -101,6 +121,18 @@ REPAIR = stochnet.example("repair")
             lambda: stochnet.Model({"sets": {"s": nx.grid_2d_graph(2, 2)}}),
             ValueError,
             "label",
+        ),
+        (
+            lambda: stochnet.Model({"sets": {"s": [1]}}, sets={"z": [1]}),
+            ValueError,
+            "set `z`",
+        ),
+        (
+            lambda: stochnet.Model(
+                {"sets": {"s": pd.DataFrame({"i": [2**53 + 1], "w": [0.5]})}}
+            ),
+            ValueError,
+            "beyond 2",
         ),
         (lambda: REPAIR.with_parameters(m=1), ValueError, "parameter `m`"),
         (lambda: REPAIR.with_parameters(n=[1]), TypeError, "`n`"),

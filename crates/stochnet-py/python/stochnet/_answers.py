@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -19,8 +20,15 @@ Array = NDArray[np.float64]
 T = TypeVar("T", float, Array)
 
 
-@dataclass(frozen=True)
-class Quantity(Generic[T]):
+class _Numbers:
+    """Compares field by field, where arrays would give no single truth."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _json(vars(self)) == _json(vars(other))
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity(_Numbers, Generic[T]):
     """An expected value, or one for each time. What is undefined is NaN."""
 
     mean: T
@@ -32,8 +40,8 @@ class Quantity(Generic[T]):
     error: T | None = None
 
 
-@dataclass(frozen=True)
-class Distribution:
+@dataclass(frozen=True, eq=False)
+class Distribution(_Numbers):
     """The values of positive probability. In a transient answer each time has a row."""
 
     values: NDArray[np.int64]
@@ -41,8 +49,8 @@ class Distribution:
     half_width: Array | None = None
 
 
-@dataclass(frozen=True)
-class Competitor:
+@dataclass(frozen=True, eq=False)
+class Competitor(_Numbers):
     """One transition's part in a race. The curves are there if times were asked for."""
 
     enabled: bool
@@ -70,7 +78,7 @@ def _quantities(named: dict[str, Any]) -> dict[str, Quantity[Any]]:
 def _json(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | np.ndarray):
         return [_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -97,8 +105,8 @@ class Answer(ABC):
         """The command's JSON, in which an undefined or infinite number is None."""
 
     @abstractmethod
-    def to_frame(self) -> pd.DataFrame:
-        """The numbers as a pandas data frame."""
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        """The main numbers as a pandas data frame, or those of the table so named."""
 
     @abstractmethod
     def _text(self) -> str: ...
@@ -113,8 +121,31 @@ class Answer(ABC):
         return isinstance(other, Answer) and self.to_dict() == other.to_dict()
 
 
+# Titles are for reading, and may be reworded. These names stay.
+_NAMES = {
+    "accumulated measures": "measures",
+    "accumulated places": "places",
+    "core matrix": "curves",
+    "most likely markings": "top",
+    "reachability graph": "counts",
+    "reached by": "cdf",
+    "stopped before arriving": "unfinished",
+    "time to the first firing": "sojourn",
+    "waiting time": "waiting_cdf",
+    "what fires together": "sets",
+    "who fires first, and when if it does": "transitions",
+    "who fires in the next step": "fires",
+}
+# An answer with any of these tables is mainly about the first that it has.
+_MAIN = ["cdf", "curves", "transitions", "fires", "fits"]
+
+
 def frame_of(sheet: _native.Sheet, table: str | None) -> pd.DataFrame:
-    tables = sheet.tables()
+    tables = [
+        (_NAMES.get(title, title.replace(" ", "_")), columns, rows)
+        for title, columns, rows in sheet.tables()
+    ]
+    table = table or next((n for n in _MAIN if any(n == t[0] for t in tables)), None)
     if table is not None:
         for title, columns, rows in tables:
             if title == table:
@@ -146,7 +177,6 @@ class Tabulated(Answer):
         return fields
 
     def to_frame(self, table: str | None = None) -> pd.DataFrame:
-        """A row for each quantity and time, or the table with this title."""
         return frame_of(self._sheet, table)
 
     def _text(self) -> str:
@@ -197,6 +227,9 @@ class Averages(Solved, Generic[T]):
         self.measures: dict[str, Quantity[T]] = _quantities(fields["measures"])
         asked = fields.get("distribution")
         self.distribution = Distribution(**_arrays(asked)) if asked else None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.measures | self.places)
 
     def __getitem__(self, name: str) -> Quantity[T]:
         for named in self.measures, self.places:

@@ -27,6 +27,8 @@ _FEWEST_RUNS = 64
 # Tasks start with at most this many runs, and grow while they take less than a second.
 _FIRST_RUNS = 256
 _QUICK = 1.0
+# A cluster whose jobs are still queued is taken to have this many threads.
+_EXPECTED = 100
 # The models that stay on the workers for later questions.
 _KEPT = 4
 
@@ -74,10 +76,12 @@ class Cluster:
             raise TypeError(
                 "`client` must be a dask.distributed.Client that is not asynchronous"
             )
+        if client.status != "running":
+            raise RuntimeError(f"the Dask client is {client.status}")
         self._client, self._origin = client, origin
         self._name = f"stochnet-{origin.token}-{client.id}"
         self._sent = False
-        self._slots, self._counted = 1, -float("inf")
+        self._slots, self._counted = 0, -float("inf")
         self._largest = _FIRST_RUNS
 
     def __enter__(self) -> Self:
@@ -101,9 +105,9 @@ class Cluster:
                 self._client.unregister_worker_plugin(name)
 
     def slots(self) -> int:
-        """The threads of the workers that are there now."""
+        """The threads of the workers that are there now, or else of those to expect."""
         if time.monotonic() > self._counted + 1:
-            self._slots = max(1, sum(self._client.nthreads().values()))
+            self._slots = sum(self._client.nthreads().values()) or _EXPECTED
             self._counted = time.monotonic()
         return self._slots
 

@@ -2,8 +2,11 @@
 
 import csv
 import io
+from datetime import timedelta
 from os import PathLike, fspath
 from typing import Any
+
+import numpy as np
 
 from . import _native
 from ._answers import Fit
@@ -15,7 +18,7 @@ def fit(data: str | PathLike[str] | Any) -> Fit:
 
     `data` is a CSV file, a data frame, a dict of columns, or a list of exact times. The
     columns are `time`, or `day`, or `left` and `right`, or `EL`, `ER`, `SL` and `SR`.
-    Each may come with a `count`.
+    Each may come with a `count`. Dates and durations count in days.
     """
     if isinstance(data, str | PathLike):
         answer = Fit(*_native.fit(fspath(data), None))
@@ -26,16 +29,23 @@ def fit(data: str | PathLike[str] | Any) -> Fit:
 
 
 def _as_csv(data: Any) -> str:
-    columns = dict(data.items()) if _has_columns(data) else {"time": data}
+    columns = dict(data.items()) if _has_columns(data) else {_heading(data): data}
     columns = {
         name: [_field(cell) for cell in cells] for name, cells in columns.items()
     }
     if len({len(cells) for cells in columns.values()}) > 1:
         lengths = ", ".join(f"`{k}` has {len(cells)}" for k, cells in columns.items())
         raise ModelError(f"the columns differ in length: {lengths}")
+    if len(columns) == 1:
+        # A missing time alone would be a blank line, and be passed over with no note.
+        columns["row"] = ["-"] * len(*columns.values())
     text = io.StringIO()
     csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
     return text.getvalue()
+
+
+def _heading(column: Any) -> str:
+    return "day" if str(getattr(column, "name", "")).lower() == "day" else "time"
 
 
 def _has_columns(data: Any) -> bool:
@@ -48,5 +58,7 @@ def _field(cell: Any) -> str:
     text = str(cell)
     if text in ("None", "nan", "NaT", "<NA>"):
         return ""
+    if isinstance(cell, timedelta | np.timedelta64):
+        cell = float(cell / np.timedelta64(1, "D"))
     # An exponent keeps 1.234 from being read as possibly a thousand and more.
     return f"{cell:.17e}" if isinstance(cell, float) else text.removesuffix(" 00:00:00")

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 else:
     Client = Any
 
-Values = float | str | Iterable[float]
+Number = float | np.integer[Any] | np.floating[Any]
+Values = Number | str | Iterable[Number]
 Listener = Callable[[str, int, int | None], object]
 
 
@@ -30,14 +31,14 @@ class Work(TypedDict, total=False):
 
 
 class Exploring(Work, total=False):
-    max_states: float | None
+    max_states: Number | None
 
 
 class Sampling(Work, total=False):
-    runs: float | None
-    seed: int | None
+    runs: Number | None
+    seed: int | np.integer[Any] | None
     sampler: Literal["auto", "direct", "first-reaction", "next-reaction"] | None
-    max_firings: float | None
+    max_firings: Number | None
     quasi_steady: bool
     client: Client | None
 

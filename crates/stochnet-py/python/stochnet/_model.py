@@ -16,6 +16,7 @@ from ._keywords import (
     Averaging,
     Estimating,
     Exploring,
+    Number,
     Racing,
     Sampling,
     Values,
@@ -100,7 +101,7 @@ class Model:
         """The value of each parameter."""
         return self._subject.native.parameters()
 
-    def with_parameters(self, /, **values: float | str) -> Self:
+    def with_parameters(self, /, **values: Number | str) -> Self:
         """The same model with other values, each a number or an expression."""
         return self._of(self._subject.edited(parameters=values))
 
@@ -145,7 +146,7 @@ class Model:
         self,
         *,
         top: int | Literal["all"] = 5,
-        until: float | None = None,
+        until: Number | None = None,
         **options: Unpack[Averaging],
     ) -> Steady:
         """The long-run time averages from the initial marking."""
@@ -165,7 +166,7 @@ class Model:
         target: str,
         *,
         times: Values | None = None,
-        until: float | None = None,
+        until: Number | None = None,
         **options: Unpack[Estimating],
     ) -> Passage:
         """Whether and when the condition `target` first holds; `times` adds the CDF."""
@@ -185,7 +186,7 @@ class Model:
         return answer
 
     def simulate(
-        self, until: float, *, every: float | None = None, **options: Unpack[Sampling]
+        self, until: Number, *, every: Number | None = None, **options: Unpack[Sampling]
     ) -> Trajectories:
         """Raw runs: the marking after each firing, or at each multiple of `every`."""
         keywords = {"until": until, "every": every, **options}

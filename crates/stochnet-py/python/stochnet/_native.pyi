@@ -28,7 +28,7 @@ class Model:
         content: bytes,
         path: str,
         net: str | None,
-        sets: Mapping[str, tuple[Table, bool]],
+        sets: Mapping[str, tuple[Table, bool | None]],
         lines: bool,
     ) -> Model: ...
     def edited(self, parameters: _Edits, measures: _Edits) -> Model: ...

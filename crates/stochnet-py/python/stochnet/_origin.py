@@ -73,7 +73,7 @@ class Origin:
         }
         self.token = uuid.uuid4().hex
         for name, table in self._model.file_tables().items():
-            self.sets[name] = table, False
+            self.sets[name] = table, None
 
     @classmethod
     def of_dict(cls, schema: Mapping[str, Any], sets: Mapping[str, Any]) -> "Origin":
@@ -83,8 +83,8 @@ class Origin:
             own = {name: rows for name, rows in declared.items() if holds_rows(rows)}
             # Rows go round the JSON, which for a large network would be slow.
             stubs = {
-                name: {"rows": [], "undirected": _says_undirected(own.get(name))}
-                for name in [*own, *(name for name in sets if name not in declared)]
+                name: {"rows": [], "undirected": _is_undirected(rows)}
+                for name, rows in own.items()
             }
             schema["sets"], sets = {**declared, **stubs}, {**own, **sets}
         text = json.dumps(_plain(schema), indent=1)
@@ -112,14 +112,15 @@ class Origin:
 _DICT = "<dict>"
 
 
-def _says_undirected(declared: Any) -> bool:
+def _is_undirected(declared: Any) -> bool:
+    """It holds for rows that `sets=` puts in the place of these."""
     return isinstance(declared, dict) and declared.get("undirected") is True
 
 
 def _plain(value: Any) -> Any:
     """`value` in the types of JSON, which has no word for infinity."""
     match value:
-        case np.ndarray() | np.generic():
+        case _ if hasattr(value, "tolist"):
             return _plain(value.tolist())
         case Mapping():
             return {key: _plain(item) for key, item in value.items()}
@@ -135,5 +136,7 @@ def _plain(value: Any) -> Any:
             return float(value)
     raise ModelError(
         f"a model holds finite numbers, strings, lists and dicts, not {value!r}",
-        'for servers without number write "infinite"' if value == np.inf else None,
+        'for servers without number write "infinite"'
+        if isinstance(value, float) and value > 0
+        else None,
     )

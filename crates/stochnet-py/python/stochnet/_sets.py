@@ -10,8 +10,8 @@ import numpy as np
 from . import _native
 from ._errors import ModelError
 
-# Rows, and whether each stands in both directions.
-Given = tuple[_native.Table, bool]
+# Rows, and whether each stands in both directions. With None the model says.
+Given = tuple[_native.Table, bool | None]
 
 
 def read_set(name: str, value: Any) -> Given:
@@ -19,26 +19,29 @@ def read_set(name: str, value: Any) -> Given:
     keys = dict(value) if isinstance(value, Mapping) and not _is_view(value) else None
     rows = value if keys is None else keys.pop("rows", None)
     keys = keys or {}
-    undirected, columns = keys.pop("undirected", False), keys.pop("columns", None)
+    undirected, columns = keys.pop("undirected", None), keys.pop("columns", None)
     if keys or isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
         raise ModelError(
             f"set `{name}` is not given as rows",
             "give a list, an array, a data frame or a networkx graph, or a dict with "
             "one of them under `rows`, and maybe `columns` and `undirected`",
         )
-    if not isinstance(undirected, bool | np.bool_):
+    if not isinstance(undirected, bool | np.bool_ | None):
         raise ModelError(f"`undirected` of set `{name}` must be True or False")
     header: Sequence[str] = []
+    undirected = _is_undirected(rows) if undirected is None else bool(undirected)
     if hasattr(rows, "is_directed") and hasattr(rows, "edges"):
-        undirected = undirected or not rows.is_directed()
         header, rows = _edges(rows)
     elif hasattr(rows, "columns") and hasattr(rows, "to_numpy"):
-        header, rows = [str(column) for column in rows.columns], rows.to_numpy()
+        header, rows = [str(column) for column in rows.columns], _array(rows)
+    elif isinstance(rows, set | frozenset):
+        # The order of a set of strings differs between processes, and with it the runs.
+        rows = sorted(rows, key=repr)
     try:
         table = _native.Table(header if columns is None else columns, _cells(rows))
     except ModelError as error:
         raise ModelError(f"{error.message} (in set `{name}`)", error.help) from None
-    return table, bool(undirected)
+    return table, undirected
 
 
 def holds_rows(declared: Any) -> bool:
@@ -51,6 +54,23 @@ def holds_rows(declared: Any) -> bool:
 def _is_view(value: Any) -> bool:
     """A graph's `edges` and `nodes` pass for dicts."""
     return type(value).__module__.startswith("networkx.")
+
+
+def _is_undirected(rows: Any) -> bool | None:
+    """What a graph, or a view of its edges, says of itself."""
+    if hasattr(rows, "is_directed"):
+        return not rows.is_directed()
+    if _is_view(rows) and "Edge" in type(rows).__name__:
+        return not type(rows).__name__.startswith(("Out", "In"))
+    return None
+
+
+def _array(frame: Any) -> Any:
+    """Columns of mixed types become objects, since a common type would round large ids."""
+    plain = frame.to_numpy()
+    if len(set(frame.dtypes)) == 1 and plain.dtype.kind in "biuf":
+        return plain
+    return frame.astype(object).where(frame.notna(), None).to_numpy()
 
 
 def _edges(graph: Any) -> tuple[list[str], list[list[Any]]]:

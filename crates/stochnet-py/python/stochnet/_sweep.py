@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _native
-from ._answers import Answer, Tabulated, frame, frame_of
+from ._answers import Answer, Array, Quantity, Tabulated, frame, frame_of
 from ._trajectories import distinct
 
 if TYPE_CHECKING:
@@ -24,7 +26,20 @@ class Sweep(Answer):
     def __init__(self, parameters: list[dict[str, float]], answers: list[Any]) -> None:
         self.parameters = parameters
         self.answers = answers
+        seeds = (getattr(answer, "seed", None) for answer in answers)
+        #: The seed that all simulated points share.
+        self.seed: int | None = next((s for s in seeds if s is not None), None)
         self.notes = [f"[{describe(p)}] {note}" for p, a in self for note in a.notes]
+
+    def __getitem__(self, name: str) -> Quantity[Array]:
+        """A measure or a place of `steady` or `transient`, with a row for each point."""
+        parts = [vars(answer[name]) for answer in self.answers]
+        stacked: dict[str, Any] = {
+            field: np.array([part[field] for part in parts], dtype=float)
+            for field in parts[0]
+            if any(part[field] is not None for part in parts)
+        }
+        return Quantity(**stacked)
 
     def __len__(self) -> int:
         return len(self.answers)
@@ -39,7 +54,7 @@ class Sweep(Answer):
         """The points' frames, one below the other, with a column for each parameter."""
         if sheet := self._sheet():
             return frame_of(sheet, table)
-        parts = [(point, answer.to_frame()) for point, answer in self]
+        parts = [(point, answer.to_frame(table)) for point, answer in self]
         columns: dict[str, list[Any]] = {}
         for point, part in parts:
             given = {distinct(k, part): [v] * len(part) for k, v in point.items()}

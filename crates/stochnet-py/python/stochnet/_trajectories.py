@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -43,6 +43,9 @@ class Trajectories(Answer):
             rows += len(part["run"])
         self._firings = np.concatenate(firings)
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.places)
+
     def __getitem__(self, place: str) -> NDArray[np.int64]:
         return self.places[place]
 
@@ -69,7 +72,9 @@ class Trajectories(Answer):
             rows.append(row)
         return {"method": "simulate", "seed": self.seed, "rows": rows}
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        if table is not None:
+            raise KeyError(f"no table {table!r}; trajectories are one table")
         own: dict[str, Any] = {"run": self.run, "time": self.time}
         if not self._on_grid:
             own["transition"] = [

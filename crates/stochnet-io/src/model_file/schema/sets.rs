@@ -50,8 +50,8 @@ impl Walker<'_> {
         }
         let at = location.key(&*entry.key);
         if let Some(given) = self.tables.given.iter().find(|given| given.name == name) {
-            let mut set = given.clone();
-            set.undirected |= undirected;
+            let mut set = Set::table(name, given.rows.clone());
+            set.undirected = given.undirected.unwrap_or(undirected);
             return Ok(set);
         }
         let mut set = match &*entry.key {
