@@ -50,7 +50,7 @@ fn main() -> ExitCode {
 }
 
 fn test() -> Outcome {
-    run(&mut cargo("test --workspace --exclude stochnet-py --locked"))?;
+    run(&mut cargo("test --workspace --exclude stochnet-py --locked --no-fail-fast"))?;
     wheel::test()
 }
 

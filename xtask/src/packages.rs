@@ -34,7 +34,9 @@ pub(crate) fn check() -> Outcome {
         command.env("CARGO_TARGET_DIR", target.join("outside")).env("CARGO_PROFILE_DEV_DEBUG", "0");
         command
     };
-    run(&mut plain("package --workspace --locked"))?;
+    // Cargo would verify each package with other features, building most dependencies many times.
+    // The installation and the projects below build every one of them.
+    run(&mut plain("package --workspace --locked --no-verify"))?;
     unpack(&target.join("outside/package"), outside)?;
 
     let cli = format!("install --debug --root . --path stochnet-cli-{VERSION}");

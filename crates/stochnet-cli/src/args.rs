@@ -139,6 +139,8 @@ pub(crate) enum Command {
         states: bool,
     },
     /// Print the script that completes this command in a shell
+    ///
+    /// For bash, add `source <(stochnet completions bash)` to ~/.bashrc.
     Completions {
         /// The shell
         shell: clap_complete::Shell,

@@ -1,6 +1,7 @@
 //! Each command: one call into the library, and its answer printed.
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 use serde::Serialize;
@@ -145,7 +146,23 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
 fn refuse_idle_options(cli: &Cli) -> stochnet::Result<()> {
     let (format, output, report) =
         (cli.format != Format::Table, cli.output.is_some(), cli.report.is_some());
+    let has_extension = |path: &Option<PathBuf>, known: &[&str]| {
+        let extension = path.as_deref().and_then(Path::extension)?.to_ascii_lowercase();
+        Some(known.iter().any(|known| extension == *known))
+    };
+    if !format
+        && has_extension(&cli.output, &["csv", "json"]) == Some(true)
+        && !matches!(
+            cli.command,
+            Command::Simulate { .. } | Command::Convert { .. } | Command::Draw { .. }
+        )
+    {
+        console::warning("the name given to --output does not choose the format: add --format");
+    }
     let (message, help) = match cli.command {
+        _ if has_extension(&cli.report, &["html", "htm"]) == Some(false) => {
+            ("--report writes HTML", "end the name with .html")
+        }
         Command::Convert { .. } if output || format => {
             ("`convert` takes neither --output nor --format", "the name of OUT gives both")
         }

@@ -112,13 +112,25 @@ pub(crate) fn read(args: &ModelFile) -> Result<Model> {
         }
         None => match &args.net {
             Some(net) => stochnet::io::Reader::new().net(net).read(&args.model)?,
-            None => stochnet::load(&args.model)?,
+            None => stochnet::load(&args.model).map_err(|error| hint(error, &args.model))?,
         },
     };
     for (name, value) in &args.set {
         model.set(name, value.as_str())?;
     }
     Ok(model)
+}
+
+/// Points from a name that is no file to what was probably meant.
+fn hint(error: Error, path: &std::path::Path) -> Error {
+    let (file, name) = (path.with_extension("toml"), path.display().to_string());
+    match path.exists() {
+        false if file.is_file() => error.with_help(format!("did you mean {}?", file.display())),
+        false if stochnet_models::get(&name).is_ok() => {
+            error.with_help(format!("did you mean example:{name}?"))
+        }
+        _ => error,
+    }
 }
 
 fn model(args: &Common) -> Result<Model> {

@@ -145,6 +145,24 @@ pub enum Formula {
 }
 
 impl Formula {
+    /// Whether it can only be 0 or 1.
+    pub fn is_condition(&self) -> bool {
+        use Binary::{And, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual, Or};
+        match self {
+            Self::Unary(Unary::Not, _) => true,
+            Self::Chain(_, rest) => {
+                matches!(
+                    rest.last(),
+                    Some((
+                        And | Or | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual,
+                        _
+                    ))
+                )
+            }
+            _ => false,
+        }
+    }
+
     /// The token count of a place.
     pub fn tokens(place: usize) -> Self {
         Self::Variable(Variable::Tokens(place))

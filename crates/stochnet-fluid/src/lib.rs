@@ -23,6 +23,7 @@ mod path;
 mod solve;
 
 use stochnet_core::answer::{Provenance, Quantity, Steady, Transient};
+use stochnet_core::rewards::Measured;
 use stochnet_core::values::Times;
 use stochnet_core::{Method, Net, Options, Result};
 
@@ -43,7 +44,7 @@ pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<Transien
     let series =
         |index| order.positions().iter().map(|&at| quantity(&readings[at], index)).collect();
     let mut answer = Transient::default();
-    answer.provenance = provenance(&readings);
+    answer.provenance = provenance(net, &readings);
     answer.times = times.to_vec();
     answer.accumulated = options.accumulated;
     let mut columns = (0..).map(series);
@@ -60,7 +61,7 @@ pub fn steady(net: &Net, options: &Options) -> Result<Steady> {
     obstacles::admit(net, options)?;
     let readings = solve::solve(net, None, options)?;
     let mut answer = Steady::default();
-    answer.provenance = provenance(&readings);
+    answer.provenance = provenance(net, &readings);
     let mut columns = (0..).map(|index| quantity(&readings[0], index));
     answer.places =
         net.place_groups().iter().map(|g| g.name().to_owned()).zip(&mut columns).collect();
@@ -74,9 +75,20 @@ fn quantity(reading: &Reading, index: usize) -> Quantity {
     Quantity::new(reading.values[index]).with_error(reading.errors[index])
 }
 
-fn provenance(readings: &[Reading]) -> Provenance {
+fn provenance(net: &Net, readings: &[Reading]) -> Provenance {
     let mut provenance = Provenance::default();
     provenance.method = Method::Ode;
+    let rewards = net.rewards();
+    let conditions = rewards.measures().iter().filter_map(|(name, measured)| match *measured {
+        Measured::Reward(k) if rewards.formulas()[k].is_condition() => Some(name),
+        _ => None,
+    });
+    if let names @ [_, ..] = &conditions.collect::<Vec<_>>()[..] {
+        provenance.notes.push(format!(
+            "the limit has no chance in it, so a condition holds or not, and is no probability: {}",
+            stochnet_core::list_names(names)
+        ));
+    }
     let overlap = readings.iter().map(|reading| reading.overlap).fold(0.0, f64::max);
     if overlap > SEPARATE {
         provenance.notes.push(format!(

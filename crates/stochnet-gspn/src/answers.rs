@@ -195,7 +195,8 @@ pub(crate) fn passage(
             .push(format!("the standard deviation of the time is known to within {error:.1e}"));
     }
     if arrival.mean.is_nan() {
-        let note = "the target is never reached, so the time until it is has no value";
+        let note = "the target is never reached, so the time until it is has no value; a marking \
+                    that an immediate transition leaves at once does not count";
         answer.provenance.notes.push(note.to_owned());
     }
     Ok(answer)

@@ -77,7 +77,7 @@ pub fn steady(answer: &Steady) -> Vec<Chart> {
 pub fn transient(answer: &Transient) -> Vec<Chart> {
     let (times, band) = (&answer.times, intervals(answer.provenance.simulation.is_some()));
     let (mean, tokens, share) = match answer.accumulated {
-        true => ("integral of the mean", "tokens × time", "time spent"),
+        true => ("value, from accumulated quantities", "tokens × time", "time spent"),
         false => ("mean", "mean tokens", "probability"),
     };
     let mut charts = Vec::new();
@@ -93,7 +93,8 @@ pub fn transient(answer: &Transient) -> Vec<Chart> {
             charts.push(curves.fold(chart, Chart::with));
         }
         let more = cut(MOST_CHARTS, answer.measures.len(), "measures are drawn");
-        for (name, series) in answer.measures.iter().take(MOST_CHARTS) {
+        let defined = answer.measures.iter().filter(|(_, s)| s.mean.iter().any(|x| x.is_finite()));
+        for (name, series) in defined.take(MOST_CHARTS) {
             let chart = Chart::new(name, "time", mean).with(line("", over(times, series)));
             charts.push(chart.remark(band).remark(&more));
         }
@@ -149,7 +150,8 @@ pub fn race(answer: &Race) -> Vec<Chart> {
         field.len(),
         "transitions",
     ));
-    let chart = curves.fold(chart, Chart::with).with(curve("any", &answer.waiting_cdf));
+    // It lies below the others, one of which may be the same.
+    let chart = curves.fold(chart.with(curve("any", &answer.waiting_cdf)), Chart::with);
     winners.into_iter().chain((!answer.times.is_empty()).then_some(chart)).collect()
 }
 
@@ -187,7 +189,7 @@ pub fn sweep(points: &[Swept]) -> Vec<Chart> {
         };
         let curves =
             settings.iter().map(|(label, points)| line(label, points.iter().filter_map(at)));
-        let chart = curves.fold(Chart::new(name, &parameters[axis].0, "mean"), Chart::with);
+        let chart = curves.fold(Chart::new(name, &parameters[axis].0, ""), Chart::with);
         let chart = (chart.remark(intervals(first.half_width.is_some())))
             .remark(&cut(MOST_NAMES, all.len(), "settings"))
             .remark(&cut(MOST_CHARTS, quantities.len(), "quantities"));

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use stochnet_core::formula::{Binary, Formula, Unary, Variable};
+use stochnet_core::formula::{Formula, Variable};
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::rewards::Measured;
 use stochnet_core::{Net, Options, Result, Sampler, Target, TimingKind};
@@ -52,7 +52,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
             places: net.place_groups().iter().map(|group| group.name().to_owned()).collect(),
             measures: rewards.measures().clone().into_iter().collect(),
             marked: marked.collect(),
-            conditions: rewards.formulas().iter().map(is_condition).collect(),
+            conditions: rewards.formulas().iter().map(Formula::is_condition).collect(),
             throughputs_used: rewards.throughputs_used(),
             unrated: unrated(net),
             events: net.transition_groups().iter().map(|group| group.name().to_owned()).collect(),
@@ -270,22 +270,4 @@ fn unrated(net: &Net) -> Vec<usize> {
             .any(|t| !net.transition(t).timing().is_exponential())
     });
     groups
-}
-
-/// Whether the formula can only be 0 or 1.
-fn is_condition(formula: &Formula) -> bool {
-    use Binary::{And, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual, Or};
-    match formula {
-        Formula::Unary(Unary::Not, _) => true,
-        Formula::Chain(_, rest) => {
-            matches!(
-                rest.last(),
-                Some((
-                    And | Or | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual,
-                    _
-                ))
-            )
-        }
-        _ => false,
-    }
 }

@@ -15,7 +15,19 @@ pub fn states(net: &Net, options: &Options) -> Result<answer::States> {
     if net.is_discrete() {
         return explore(net, options, |space| space.summary(options))?;
     }
-    ask(Question::States, options, |_| stochnet_gspn::states(net, options))
+    ask(Question::States, options, |_| stochnet_gspn::states(net, options)).map_err(no_simulation)
+}
+
+/// A graph cannot be simulated, so that advice is about the other questions.
+#[cfg(feature = "exact")]
+fn no_simulation(error: Error) -> Error {
+    let others = "`steady`, `transient` and `passage` can answer with --method simulate";
+    let help = match error.help() {
+        Some(help) if help.starts_with("try --method simulate") => others.to_owned(),
+        Some(help) => help.replace("use `--method simulate`", "simulate another question"),
+        None => return error,
+    };
+    error.with_help(help)
 }
 
 /// Shows `read` the reachability graph itself: its tangible markings and its Markov chain.
@@ -30,14 +42,11 @@ pub fn explore<T>(
     let search = |system: &dyn stochnet_gspn::TransitionSystem| {
         ask(Question::States, options, |_| stochnet_gspn::StateSpace::explore(system, options))
             .map(|space| read(&space))
+            .map_err(no_simulation)
     };
     #[cfg(feature = "discrete")]
     if net.is_discrete() {
-        return search(&Molloy::new(net)?).map_err(|error| match error.help() {
-            Some(help) if help.starts_with("try --method simulate") => error
-                .with_help("`steady`, `transient` and `passage` can answer with --method simulate"),
-            _ => error,
-        });
+        return search(&Molloy::new(net)?);
     }
     search(net)
 }

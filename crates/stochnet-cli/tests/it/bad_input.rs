@@ -59,3 +59,17 @@ fn a_question_without_an_answer_exits_with_3_and_prints_no_numbers() {
         assert!(message.contains(says), "{line}: {message}");
     }
 }
+
+#[test]
+fn a_newcomers_slips_are_pointed_out() {
+    let slips = "rate = 1\nweight = 0.9\ninhibitors = { Down = 0 }";
+    let folder = Folder::with(&crate::MACHINE.replace("rate = 1", slips));
+    let (_, warnings) = folder.run("steady m.toml -o out.csv", 0);
+    for words in ["weight of `fail` decides nothing", "`fail` can never fire", "add --format"] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+    assert!(folder.refusal("steady m", 2).contains("m.toml?"));
+    assert!(folder.refusal("steady repair", 2).contains("example:repair?"));
+    assert!(!folder.refusal("states example:tandem --max-states 9", 3).contains("--method"));
+    assert!(folder.run("transient example:sir --times 9 --method ode", 0).1.contains("`major`"));
+}

@@ -73,7 +73,7 @@ fn a_failure_leaves_no_file() {
     for (line, status, says) in [
         ("states example:kanban --max-states 5 --report out.html", 3, "markings"),
         ("steady m.toml --report out.html -o out.html", 2, "named twice"),
-        ("steady m.toml --report m.toml", 2, "named twice"),
+        ("steady m.toml --report m.toml", 2, "HTML"),
         ("steady m.toml --report -", 2, "standard output"),
         ("draw m.toml --report out.html", 2, "--report"),
         ("draw m.toml -o out.png", 2, "SVG"),

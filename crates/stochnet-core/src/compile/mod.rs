@@ -6,6 +6,7 @@ mod parameters;
 mod place;
 mod resolve;
 mod sets;
+mod slips;
 mod timing;
 mod transition;
 
@@ -63,6 +64,7 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
     }
     for (declared, marks) in model.transitions.iter().zip(&marks) {
         transition::add(&mut net, declared, marks)?;
+        net.warnings.extend(slips::of(declared));
     }
     let rules = net.rules.iter().filter_map(|rule| rule.tokens.as_ref());
     if let Some(reads) = rules

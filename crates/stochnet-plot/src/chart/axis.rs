@@ -20,9 +20,9 @@ pub(super) fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
 impl Axis {
     /// Covers `low` to `high` with about `count` steps, which with `whole` are at least 1.
     pub(super) fn linear((mut low, mut high): (f64, f64), count: f64, whole: bool) -> Self {
-        let size = low.abs().max(high.abs());
+        let mut size = low.abs().max(high.abs());
         if size < 1e-300 {
-            (low, high) = (0.0, 1.0);
+            (low, high, size) = (0.0, 1.0, 1.0);
         } else if high - low < 1e-9 * size {
             // Rounding noise must not be blown up into a trend.
             (low, high) = (low - 0.05 * size, high + 0.05 * size);

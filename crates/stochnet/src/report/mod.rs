@@ -93,7 +93,10 @@ impl Page {
     /// Adds the drawing of a net's reachability graph, or the reason why there is none.
     #[must_use]
     pub fn states(mut self, net: &crate::Net) -> Self {
-        self.sections.push(("The reachability graph".to_owned(), drawn(draw_states(net))));
+        let counted = "The count of edges is that of the Markov chain, which has no vanishing \
+                       markings, no loops, and at most one edge from one marking to another.";
+        let html = drawn(draw_states(net)) + &paragraphs([&counted.to_owned()]);
+        self.sections.push(("The reachability graph".to_owned(), html));
         self
     }
 
@@ -107,15 +110,16 @@ impl Page {
         });
         let fluid = "<svg style=\"max-width:100%;height:auto;vertical-align:top\" ";
         let charts = self.charts.iter().map(|chart| chart.to_svg().replacen("<svg ", fluid, 1));
-        // A sweep has a line for each point, which would push its charts off the screen.
-        let method = match self.report.summary.len() {
-            ..4 => paragraphs(&self.report.summary),
-            _ => format!(
-                "<details><summary>method and error</summary>\n{}</details>\n",
-                paragraphs(&self.report.summary)
-            ),
+        // A sweep has lines for each point, which would push its charts off the screen.
+        let folded = |heading: &str, lines: usize, html: String| match lines {
+            ..4 => html,
+            _ => format!("<details><summary>{heading}</summary>\n{html}</details>\n"),
         };
-        let (notes, charts): (String, String) = (notes.collect(), charts.collect());
+        let summary = &self.report.summary;
+        let method = folded("method and error", summary.len(), paragraphs(summary));
+        let heading = format!("⚠ {} notes to read before relying on the numbers", self.notes.len());
+        let (notes, charts) =
+            (folded(&heading, self.notes.len(), notes.collect()), charts.collect::<String>());
         format!("{method}{notes}<div>{charts}</div>\n{}", tables::html(&self.report))
     }
 

@@ -30,7 +30,7 @@ fn table(table: &Table) -> String {
         }
         html.push_str("</tr>\n");
     };
-    row("th", &mut table.columns.iter().cloned());
+    row("th", &mut table.columns.iter().map(|column| column.replace("half_width", "± 95%")));
     for cells in table.rows.iter().take(MOST_ROWS) {
         row("td", &mut cells.iter().map(Cell::to_string));
     }

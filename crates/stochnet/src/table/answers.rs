@@ -55,8 +55,13 @@ impl Tabulate for Steady {
                 quantities.iter().map(|(name, q)| (name.as_str(), Cell::Empty, q.clone())),
             )
         };
-        let top =
-            self.top.iter().map(|m| [estimate(how, m.probability, None), marking(&m.marking)]);
+        let top = self.top.iter().map(|m| {
+            [
+                estimate(how, m.probability, m.half_width),
+                half_width(m.half_width),
+                marking(&m.marking),
+            ]
+        });
         let distribution = self.distribution.iter().flat_map(|d| {
             distribution_rows(
                 how,
@@ -72,7 +77,7 @@ impl Tabulate for Steady {
             quantities("throughput", &self.throughput),
             quantities("measures", &self.measures),
             Table::new("distribution", DISTRIBUTION, distribution),
-            Table::new("most likely markings", ["probability", "marking"], top),
+            Table::new("most likely markings", ["probability", "half_width", "marking"], top),
         ])
         .with_summary(summary(how))
     }
