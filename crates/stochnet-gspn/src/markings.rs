@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use stochnet_core::Result;
 use stochnet_core::system::TransitionSystem;
+use stochnet_core::{Error, ErrorKind, Result};
 
 use crate::layout::Layout;
 use crate::moves::{Halt, Kind, Moves, Scratch, Stop, inconsistent};
@@ -17,6 +17,8 @@ use crate::trail::{Skeleton, Tracing, Trail};
 
 /// The pieces in a batch.
 const PIECES: usize = 32;
+/// The most words that the successors in a batch may take, which is 1 GB.
+const MOST_WORDS: usize = 1 << 27;
 
 pub(crate) struct Markings<'s> {
     pub(crate) moves: Moves<'s>,
@@ -36,6 +38,13 @@ pub(crate) struct Piece {
     unknown: Vec<(usize, Kind)>,
     scratch: Scratch,
     stop: Option<Stop>,
+}
+
+#[cold]
+fn too_wide() -> Error {
+    let message = "the successors of a marking take over 1 GB, so the net is too large to explore";
+    Error::from(ErrorKind::Limit(message.to_owned()))
+        .with_help("make the model smaller, or use `--method simulate`")
 }
 
 impl<'s> Markings<'s> {
@@ -114,7 +123,10 @@ impl<'s> Markings<'s> {
         // Large nets get small pieces, which bounds the memory and the time of a batch.
         let breadth = self.moves.layout.words.saturating_mul(self.moves.system.label_count());
         let size = ((1 << 17) / breadth.max(1)).clamp(1, 256);
-        let end = self.store(kind).len().min(first + size * PIECES);
+        let end = self
+            .store(kind)
+            .len()
+            .min(first + size * (MOST_WORDS / breadth.max(1)).clamp(1, PIECES));
         let count = (end - first).div_ceil(size);
         pieces.resize_with(count.max(pieces.len()), Piece::default);
         let pieces = &mut pieces[..count];
@@ -169,6 +181,9 @@ impl<'s> Markings<'s> {
                 self.store(kind).get(index),
                 scratch,
                 |weight, _, target| {
+                    if targets.len() > MOST_WORDS {
+                        return;
+                    }
                     rows.edges.push((0, weight));
                     hashes.push(hash(target));
                     match target {
@@ -177,6 +192,9 @@ impl<'s> Markings<'s> {
                     }
                 },
             )?;
+            if targets.len() > MOST_WORDS {
+                return Err(too_wide().into());
+            }
             let row = rows.end_row();
             if kind == Kind::Vanishing {
                 normalise(row);

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use stochnet_core::{ErrorKind, Monitor, Options, Transition};
+use stochnet_core::{ErrorKind, Model, Monitor, Options, Place, Set, Transition};
 use stochnet_gspn::{states, steady};
 
 use crate::published::kanban;
@@ -52,4 +52,15 @@ fn every_stage_can_be_interrupted() {
         let error = steady(&net, &Options::new().monitor(monitor)).unwrap_err();
         assert_eq!(error.kind(), &ErrorKind::Interrupted);
     }
+}
+
+#[test]
+fn one_marking_with_too_many_successors_is_refused_before_memory_runs_out() {
+    let net = (Model::new("").with_set(Set::range("all", 120_000)))
+        .place_with(Place::new("A[i]", 1).over("i in all"))
+        .transition(Transition::exponential("t[i]", "A[i] ->", 1).over("i in all"))
+        .build()
+        .unwrap();
+    let error = states(&net, &Options::new()).unwrap_err();
+    assert!(error.to_string().contains("too large to explore"), "{error}");
 }
