@@ -98,3 +98,19 @@ fn an_option_without_effect_draws_one_warning() {
         folder.run("transient m.toml --times 1 --runs 10 --max-states 5 --method simulate", 0).1;
     assert!(messages.contains("--max-states has no effect") && !messages.contains("--runs has"));
 }
+
+#[test]
+fn each_example_answers_the_question_that_it_suggests() {
+    let folder = Folder::with("");
+    for example in stochnet_models::all() {
+        let lines = example.text().lines().filter_map(|line| line.strip_prefix("# Try: stochnet "));
+        let lines: Vec<_> = lines.collect();
+        assert!(!lines.is_empty(), "{}", example.name());
+        for line in lines {
+            // Quotes hold one word together, whose spaces mean nothing.
+            let parts = line.split(['"', '\'']).enumerate();
+            let squeezed = |(at, part): (usize, &str)| part.replace(' ', [" ", ""][at % 2]);
+            assert!(!folder.run(&parts.map(squeezed).collect::<String>(), 0).0.is_empty());
+        }
+    }
+}

@@ -117,9 +117,14 @@ struct Walker<'a> {
 /// The declarations.
 impl Walker<'_> {
     fn format(&self, entry: &Entry) -> Result<()> {
-        match entry.node.value {
-            Value::Number(FORMAT) => Ok(()),
-            Value::Number(later) if later > FORMAT && later.fract() == 0.0 => {
+        let number = match &entry.node.value {
+            Value::Number(number) => Some(*number),
+            Value::Text(text) => text.trim().parse().ok(),
+            _ => None,
+        };
+        match number {
+            Some(FORMAT) => Ok(()),
+            Some(later) if later > FORMAT && later.fract() == 0.0 => {
                 let release = env!("CARGO_PKG_VERSION");
                 let kind = ErrorKind::Unsupported(format!(
                     "this model is in format {later}, and stochnet {release} reads only format {FORMAT}"

@@ -48,7 +48,8 @@ fn a_later_format_is_refused_before_its_keys_are_read() {
     let error = build("novelty = true\nformat = 2\n").unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Unsupported(_)));
     assert_points(&error, 2, "2", "upgrade stochnet");
-    for wrong in ["0", "1.5", "\"1\"", "nan"] {
+    assert!(build("format = '1'\nplaces = { P = 1 }").is_ok());
+    for wrong in ["0", "1.5", "\"one\"", "nan"] {
         assert_points(&build(&format!("format = {wrong}")).unwrap_err(), 1, wrong, "format = 1");
     }
 }
