@@ -58,8 +58,7 @@ fn lint() -> Outcome {
     run(&mut cargo("fmt --all --check"))?;
     python::lint()?;
     run(&mut cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;
-    run(cargo("doc --workspace --exclude stochnet-py --no-deps --lib --locked")
-        .env("RUSTDOCFLAGS", "-D warnings"))
+    run(cargo("doc --workspace --no-deps --lib --locked").env("RUSTDOCFLAGS", "-D warnings"))
 }
 
 fn cargo(arguments: &str) -> Command {

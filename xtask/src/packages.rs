@@ -31,7 +31,9 @@ pub(crate) fn check() -> Outcome {
     // Unoptimised builds, which share what they can.
     let plain = |arguments: &str| {
         let mut command = cargo(arguments);
-        command.env("CARGO_TARGET_DIR", target.join("outside")).env("CARGO_PROFILE_DEV_DEBUG", "0");
+        command
+            .env("CARGO_TARGET_DIR", target.join("outside"))
+            .envs([("CARGO_PROFILE_DEV_DEBUG", "0"), ("CARGO_PROFILE_DEV_OPT_LEVEL", "0")]);
         command
     };
     // Cargo would verify each package with other features, building most dependencies many times.
@@ -57,8 +59,8 @@ pub(crate) fn check() -> Outcome {
     }
 
     let (url, installed) = (format!("file://{}", root.display()), outside.join("from-git"));
-    let mut install = cargo("install --locked --force stochnet-cli --git");
-    install.arg(url).arg("--root").arg(&installed).arg("--target-dir").arg(&target);
+    let mut install = plain("install --debug --locked stochnet-cli --git");
+    install.arg(url).arg("--root").arg(&installed);
     run(install.current_dir(scratch()?.path()))?;
     solves(&installed, outside)
 }
