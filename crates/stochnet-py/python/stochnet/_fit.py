@@ -38,7 +38,7 @@ def _as_csv(data: Any) -> str:
         raise ModelError(f"the columns differ in length: {lengths}")
     if len(columns) == 1:
         # A missing time alone would be a blank line, and be passed over with no note.
-        columns["row"] = ["-"] * len(*columns.values())
+        columns["row"] = [str(row) for row in range(len(*columns.values()))]
     text = io.StringIO()
     csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
     return text.getvalue()
