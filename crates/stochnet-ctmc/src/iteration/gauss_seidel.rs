@@ -1,8 +1,8 @@
 //! Gauss-Seidel on forward rows: each state passes on the flow that has reached it.
 //!
 //! The iterate is the flow through each state. Sweeps keep it positive and need no transposed matrix.
-//! They are over-relaxed for as long as that converges quickly, which halves their number on many
-//! queueing networks.
+//! They are over-relaxed for as long as that converges quickly, which nearly halves their number on
+//! Kanban and adds up to a third on FMS.
 
 use rayon::prelude::*;
 
