@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, get_args
 
 import numpy as np
 
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 Question = Literal[
     "check", "states", "steady", "transient", "passage", "race", "simulate"
 ]
+_SWEPT = get_args(Question)
 
 
 class Drawing(str):
@@ -241,9 +242,6 @@ class Model:
             return f"<Model{title}, whose parameters need values>"
         places, transitions = native.size()
         return f"<Model{title}: {places:,} places, {transitions:,} transitions>"
-
-
-_SWEPT = ("check", "states", "steady", "transient", "passage", "race", "simulate")
 
 
 def _caution(

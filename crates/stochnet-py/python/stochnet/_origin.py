@@ -79,7 +79,7 @@ class Origin:
     def of_dict(cls, schema: Mapping[str, Any], sets: Mapping[str, Any]) -> "Origin":
         schema = dict(schema)
         declared = schema.get("sets", {})
-        if isinstance(declared, Mapping) and (declared or sets):
+        if isinstance(declared, Mapping) and declared:
             own = {name: rows for name, rows in declared.items() if holds_rows(rows)}
             # Rows go round the JSON, which for a large network would be slow.
             stubs = {
