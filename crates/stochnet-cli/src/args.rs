@@ -182,7 +182,7 @@ pub(crate) struct Common {
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Model")]
     pub distribution: Option<String>,
 
-    /// The engine; ode is the large-population limit [default: exact where it applies]
+    /// The engine; ode is the large-population limit [default: exact if it applies and fits]
     #[arg(long, value_parser = one_of::<Method>(Method::NAMES), help_heading = "Method")]
     pub method: Option<Method>,
     /// Average out the transitions marked `fast`; simulates unless --method ode is given

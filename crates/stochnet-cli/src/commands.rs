@@ -17,6 +17,7 @@ use crate::matrices::Matrices;
 use crate::output::{self, Destinations, Sink};
 use crate::report::Reporter;
 use crate::request::Request;
+use crate::warned::Warned;
 use crate::{console, convert, draw, trajectories};
 
 /// Where an answer goes.
@@ -56,7 +57,9 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             request.introduce(&mut to.report);
             stochnet::explore(&net, &request.options, |space| {
                 matrices.write(&net, space)?;
-                to.show(&space.summary(&request.options)?)
+                let mut states = space.summary(&request.options)?;
+                states.notes.extend_from_slice(net.warnings());
+                to.show(&request.warned(&states))
             })??;
             files.extend(matrices.into_sinks());
         }
@@ -65,8 +68,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             request.options.top = top.unwrap_or(request.options.top);
             request.options.until = *until;
             answer(&request, &mut to, |net, options| {
-                stochnet::steady(net, options)
-                    .inspect(|a| request.warn_unused(Some(a.provenance.method)))
+                stochnet::steady(net, options).inspect(|a| request.answered_by(a.provenance.method))
             })?;
         }
         Command::Transient { times, accumulated, common } => {
@@ -75,7 +77,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             request.options.accumulated = *accumulated;
             answer(&request, &mut to, |net, options| {
                 stochnet::transient(net, &times, options)
-                    .inspect(|a| request.warn_unused(Some(a.provenance.method)))
+                    .inspect(|a| request.answered_by(a.provenance.method))
             })?;
         }
         Command::Passage { target, times, until, common } => {
@@ -84,7 +86,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             request.options.until = *until;
             answer(&request, &mut to, |net, options| {
                 stochnet::passage(net, target.as_str(), &times, options)
-                    .inspect(|a| request.warn_unused(Some(a.provenance.method)))
+                    .inspect(|a| request.answered_by(a.provenance.method))
             })?;
         }
         Command::Race { times, age, common } => {
@@ -110,7 +112,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
         Command::Fit { data } => {
             destinations.protect(data)?;
             to.report.begin(format!("Delays fitted to {}", data.display()));
-            to.show(&stochnet::fit(data)?)?;
+            to.show(&Warned { answer: &stochnet::fit(data)?, warnings: Vec::new() })?;
         }
         Command::Convert { input, out: path } => {
             files.push(convert::run(input, path, &mut destinations)?);
@@ -194,21 +196,25 @@ fn answer<A: Serialize + Illustrate>(
     };
     request.introduce(&mut to.report);
     if request.is_sweep() {
-        to.show(&stochnet::sweep(&request.model, &request.grid, &request.options, ask)?)
+        let sweep = stochnet::sweep(&request.model, &request.grid, &request.options, ask)?;
+        request.warn_after_answer();
+        to.show(&request.warned(&sweep))
     } else {
-        to.show(&ask(&request.model.build()?, &request.options)?)
+        let answer = ask(&request.model.build()?, &request.options)?;
+        request.warn_after_answer();
+        to.show(&request.warned(&answer))
     }
 }
 
 impl Outlet {
-    fn show(&mut self, answer: &(impl Serialize + Illustrate)) -> Outcome {
-        self.report.add(|page| page.answer(answer));
-        print(answer, self.format, &mut self.out)
+    fn show(&mut self, warned: &Warned<'_, impl Serialize + Illustrate>) -> Outcome {
+        self.report.add(|page| warned.add_to(page));
+        warned.notes().iter().for_each(|note| console::note(note));
+        print(warned.answer, self.format, &mut self.out)
     }
 }
 
 fn print(answer: &(impl Serialize + Tabulate), format: Format, out: &mut Sink) -> Outcome {
-    answer.notes().iter().for_each(|note| console::note(note));
     match format {
         Format::Table => write!(out, "{}", answer.tabulate())?,
         Format::Json => json(answer, out)?,

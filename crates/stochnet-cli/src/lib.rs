@@ -20,6 +20,7 @@ mod progress;
 mod report;
 mod request;
 mod trajectories;
+mod warned;
 
 use std::process::ExitCode;
 

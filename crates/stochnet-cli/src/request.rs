@@ -1,10 +1,13 @@
 //! From the arguments to what the library takes: a model, a grid and options.
 
+use std::cell::{Cell, RefCell};
+
 use stochnet::values::parse_values;
 use stochnet::{Error, Grid, Method, Model, Net, Options, Question, Result};
 
 use crate::args::{Common, ModelFile};
 use crate::report::Reporter;
+use crate::warned::Warned;
 use crate::{console, progress};
 
 /// A question's arguments, read and resolved.
@@ -15,12 +18,24 @@ pub(crate) struct Request<'a> {
     /// `None` for a command that runs no engine.
     question: Option<Question>,
     args: &'a Common,
+    /// The warnings of the nets so far, each once.
+    warnings: RefCell<Vec<String>>,
+    /// Simulation if any point was simulated, and else the method of the last answer.
+    answered_by: Cell<Option<Method>>,
 }
 
 impl<'a> Request<'a> {
     pub(crate) fn new(question: Option<Question>, args: &'a Common) -> Result<Self> {
         let (model, grid, options) = (model(args)?, grid(args)?, options(args));
-        Ok(Self { model, grid, options, question, args })
+        Ok(Self {
+            model,
+            grid,
+            options,
+            question,
+            args,
+            warnings: RefCell::default(),
+            answered_by: Cell::default(),
+        })
     }
 
     pub(crate) fn is_sweep(&self) -> bool {
@@ -43,15 +58,24 @@ impl<'a> Request<'a> {
                 model.description = Some(about + "It is shown at the first point of the sweep.");
             }
             page = page.model(&model);
-            let Ok(net) = model.build() else { return page };
-            page = net.warnings().iter().fold(page, |page, warning| page.note(warning));
-            if self.question == Some(Question::States) { page.states(&net) } else { page }
+            if self.question == Some(Question::States)
+                && let Ok(net) = model.build()
+            {
+                page = page.states(&net);
+            }
+            page
         });
     }
 
-    /// Warns of what the net's reader had to assume, and of options that will have no effect.
+    /// Warns of the model's own faults before the work begins, so that an error follows them too.
     pub(crate) fn warn(&self, net: &Net) {
-        net.warnings().iter().for_each(|warning| console::warning(warning));
+        let mut known = self.warnings.borrow_mut();
+        for warning in net.warnings() {
+            console::warning(warning);
+            if !known.contains(warning) {
+                known.push(warning.clone());
+            }
+        }
         // A method that does not apply is reported by the question itself.
         let Ok(method) = self.question.map(|q| q.method(&self.options)).transpose() else {
             return;
@@ -61,18 +85,42 @@ impl<'a> Request<'a> {
                 "--sampler has no effect in discrete time, where whole steps are drawn",
             );
         }
-        // With general delays or attributes, only the answer tells whether the exact method applied.
-        let open = self.options.method.is_none() && (!net.is_markov() || net.needs_tokens());
-        if !(open && self.question.is_some_and(Question::has_two_engines)) {
+        if !self.leaves_method_open() {
             self.warn_unused(method);
         }
     }
 
+    /// `answer` without the notes that [`Self::warn`] has shown already.
+    pub(crate) fn warned<'w, A>(&self, answer: &'w A) -> Warned<'w, A> {
+        Warned { answer, warnings: self.warnings.borrow().clone() }
+    }
+
+    /// Remembers which method answered, at one point if this is a sweep.
+    pub(crate) fn answered_by(&self, method: Method) {
+        if self.answered_by.get() != Some(Method::Simulate) {
+            self.answered_by.set(Some(method));
+        }
+    }
+
+    /// Warns of unused options, where only the answers could tell which they are.
+    pub(crate) fn warn_after_answer(&self) {
+        if self.leaves_method_open() {
+            self.warn_unused(self.answered_by.get());
+        }
+    }
+
+    fn leaves_method_open(&self) -> bool {
+        let has_choice = self.question.is_some_and(Question::has_two_engines);
+        has_choice && self.options.method.is_none() && !self.options.quasi_steady
+    }
+
     /// Warns of the options that `method` does not read.
-    pub(crate) fn warn_unused(&self, method: Option<Method>) {
+    fn warn_unused(&self, method: Option<Method>) {
         let args = self.args;
         let (exact, simulated) = (method == Some(Method::Exact), method == Some(Method::Simulate));
         let averages = matches!(self.question, Some(Question::Steady | Question::Transient));
+        // The exact method's options take part in the choice, whichever way that goes.
+        let attempted = exact || self.leaves_method_open();
         let fluid = method == Some(Method::Ode);
         let race = self.question == Some(Question::Race);
         let estimates = averages || self.question == Some(Question::Passage);
@@ -82,9 +130,9 @@ impl<'a> Request<'a> {
             ("--threads", args.threads.is_some(), method.is_some() && !race),
             ("--measure", !args.measure.is_empty(), averages || method.is_none()),
             ("--distribution", args.distribution.is_some(), averages),
-            ("--tolerance", args.tolerance.is_some(), fluid || exact && (estimates || race)),
+            ("--tolerance", args.tolerance.is_some(), fluid || attempted && (estimates || race)),
             ("--quasi-steady", args.quasi_steady, method.is_some()),
-            ("--max-states", args.max_states.is_some(), exact && !race),
+            ("--max-states", args.max_states.is_some(), attempted && !race),
             ("--runs", args.runs.is_some(), simulated),
             ("--precision", args.precision.is_some(), simulated && estimates),
             ("--seed", args.seed.is_some(), simulated),
@@ -162,7 +210,9 @@ fn options(args: &Common) -> Options {
     options.runs = args.runs;
     options.precision = args.precision;
     options.seed = args.seed;
-    options.sampler = args.sampler.unwrap_or(options.sampler);
+    if let Some(sampler) = args.sampler {
+        options = options.sampler(sampler);
+    }
     options.max_firings = args.max_firings.unwrap_or(options.max_firings);
     options
 }

@@ -52,7 +52,11 @@ pub(crate) fn write(
             written = writer.row(&mut block, row);
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
-        runs.notes.iter().for_each(|note| console::note(note));
+        let unseen = runs.notes.iter().filter(|note| !net.warnings().contains(note));
+        unseen.for_each(|note| console::note(note));
+        if written.is_ok() {
+            written = writer.end_block(&runs.notes);
+        }
         let label: Vec<_> = point.iter().map(|(name, value)| format!("{name}={value}")).collect();
         shown.charts.extend(paths.map(|paths| paths.chart().remark(&label.join(", "))));
         shown.points.push((label.join(", "), options.runs.unwrap_or(1), rows));
@@ -65,9 +69,9 @@ pub(crate) fn write(
         return Err(Failure::Answer(error));
     }
     if writer.json {
-        writeln!(writer.out, "\n]}}{}", if writer.sweep { "]}" } else { "" })?;
+        writeln!(writer.out, "{}", if writer.sweep { "]}" } else { "" })?;
     }
-    report.add(|page| page.answer(&shown));
+    report.add(|page| request.warned(&shown).add_to(page));
     Ok(())
 }
 
@@ -153,6 +157,15 @@ impl Writer<'_> {
         written
     }
 
+    /// Closes the JSON object of one net.
+    fn end_block(&mut self, notes: &[String]) -> io::Result<()> {
+        match notes {
+            _ if !self.json => Ok(()),
+            [] => write!(self.out, "\n]}}"),
+            _ => write!(self.out, "\n],\"notes\":{}}}", json!(notes)),
+        }
+    }
+
     fn csv_row(&mut self, block: &Block<'_>, row: &Row<'_>) -> io::Result<()> {
         if !self.started {
             let mut headings: Vec<String> =
@@ -181,7 +194,7 @@ impl Writer<'_> {
             write!(self.out, ",")?;
         } else {
             if self.sweep {
-                let before = if self.started { "\n]},\n" } else { "{\"sweep\":[\n" };
+                let before = if self.started { ",\n" } else { "{\"sweep\":[\n" };
                 let parameters: Value = block.point.iter().copied().collect();
                 write!(self.out, "{before}{{\"parameters\":{parameters},")?;
             } else {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Expr, Memo, Monitor, Result};
+use crate::{Error, ErrorKind, Expr, Memo, Monitor, Result};
 
 /// Gives an enum its spelling on the command line and in JSON.
 macro_rules! spelled {
@@ -129,7 +129,8 @@ impl From<Expr> for Target {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The engine. By default, the exact one where it applies.
+    /// The engine. By default, the exact one where it applies and the markings fit in memory: see
+    /// also [`Self::asks_for_simulation`]. An engine that is called directly refuses any other.
     pub method: Option<Method>,
     /// A whole-number expression of the marking whose whole distribution is wanted.
     pub distribution: Option<Expr>,
@@ -163,6 +164,10 @@ pub struct Options {
     pub quasi_steady: bool,
     /// The number of the first raw trajectory. Estimates always start from run 0.
     pub first_run: u64,
+    /// The seed that [`Self::default_seed`] set, which the user did not name.
+    default_seed: Option<u64>,
+    /// Whether [`Self::sampler`] was called, if only with the default.
+    sampler_named: bool,
     extensions: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
@@ -186,6 +191,8 @@ impl Default for Options {
             memo: Memo::default(),
             quasi_steady: false,
             first_run: 0,
+            default_seed: None,
+            sampler_named: false,
             extensions: Vec::new(),
         }
     }
@@ -216,14 +223,52 @@ impl Options {
         runs: u64,
         precision: f64,
         until: f64,
-        seed: u64,
-        sampler: Sampler,
         max_firings: u64,
         threads: usize,
         monitor: Monitor,
         memo: Memo,
         quasi_steady: bool,
         first_run: u64,
+    }
+
+    /// Sets [`seed`](field@Self::seed).
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = Some(seed);
+        self.default_seed = None;
+        self
+    }
+
+    /// Sets the seed if none is set. Unlike [`Self::seed`], it does not ask for a simulation.
+    pub fn default_seed(mut self, seed: u64) -> Self {
+        if self.seed.is_none() {
+            self.seed = Some(seed);
+            self.default_seed = Some(seed);
+        }
+        self
+    }
+
+    /// Sets [`sampler`](field@Self::sampler).
+    pub fn sampler(mut self, sampler: Sampler) -> Self {
+        self.sampler = sampler;
+        self.sampler_named = true;
+        self
+    }
+
+    /// Whether the runs, the precision, the seed or the sampler is named.
+    ///
+    /// With no method, such a question is simulated unless its exact answer takes only a moment.
+    pub fn asks_for_simulation(&self) -> bool {
+        let seed_named = self.seed.is_some() && self.seed != self.default_seed;
+        let sampler_named = self.sampler_named || self.sampler != Sampler::Auto;
+        self.runs.is_some() || self.precision.is_some() || seed_named || sampler_named
+    }
+
+    /// Fails if a method is asked for that is not `own`, the only one that the caller has.
+    pub fn require_method(&self, own: Method) -> Result<()> {
+        let Some(method) = self.method.filter(|&method| method != own) else { return Ok(()) };
+        let obstacles = vec![format!("this engine has only the {own} method")];
+        Err(Error::from(ErrorKind::NotApplicable { method, obstacles })
+            .with_help("leave out the method, or ask through the crate `stochnet`, which has all"))
     }
 
     /// Adds an option of a type that only some engine knows, in place of any other of that type.

@@ -102,6 +102,8 @@ pub enum Error {
     ClockNotConverged { error: f64, tolerance: f64 },
     #[error("arrival is so rare that its mean time is beyond the range of a float")]
     ArrivalOutOfRange,
+    #[error("the solver has used up the work that it was allowed")]
+    OutOfWork,
     #[error("the solver was interrupted")]
     Interrupted,
 }

@@ -33,7 +33,7 @@ pub use builder::ChainBuilder;
 pub use chain::Chain;
 pub use error::Error;
 pub use long_run::{LongRun, long_run};
-pub use options::{Options, Progress};
+pub use options::{Options, Progress, WorkLimit};
 pub use passage::{Passage, passage, passage_cdf};
 pub use sprs;
 pub use transient::{TransientAccuracy, TransientMethod, transient, transient_vectors};

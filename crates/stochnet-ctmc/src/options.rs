@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::{Error, Solver, TransientMethod};
 
@@ -19,6 +20,32 @@ pub struct Progress {
     pub error: Option<f64>,
 }
 
+/// An amount of work that several solves may share, in visits to an edge of a chain.
+///
+/// A visit takes about a nanosecond. Work is counted and not timed, so whether a limit suffices is
+/// the same on every machine and with any number of threads.
+#[derive(Debug)]
+pub struct WorkLimit(AtomicU64);
+
+impl WorkLimit {
+    /// Allows this many visits.
+    pub fn new(visits: u64) -> Self {
+        Self(AtomicU64::new(visits))
+    }
+
+    /// Counts some work.
+    ///
+    /// # Errors
+    /// [`Error::OutOfWork`] if that uses up the limit, and on every call from then on.
+    pub fn spend(&self, visits: f64) -> Result<(), Error> {
+        let take = |left: u64| Some(left.saturating_sub(visits as u64));
+        match self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take) {
+            Ok(left) if left > visits as u64 => Ok(()),
+            _ => Err(Error::OutOfWork),
+        }
+    }
+}
+
 type Callback<'a> = &'a (dyn Fn(&Progress) -> ControlFlow<()> + Sync);
 
 /// Settings for a solve.
@@ -30,12 +57,20 @@ pub struct Options<'a> {
     pub(crate) transient_method: Option<TransientMethod>,
     pub(crate) guess: Option<&'a [f64]>,
     progress: Option<Callback<'a>>,
+    work_limit: Option<&'a WorkLimit>,
 }
 
 impl<'a> Options<'a> {
     /// A tolerance of 1e-9, and a method chosen to suit the chain.
     pub fn new() -> Self {
-        Self { tolerance: 1e-9, solver: None, transient_method: None, guess: None, progress: None }
+        Self {
+            tolerance: 1e-9,
+            solver: None,
+            transient_method: None,
+            guess: None,
+            progress: None,
+            work_limit: None,
+        }
     }
 
     /// The largest relative error to accept in any probability.
@@ -62,6 +97,16 @@ impl<'a> Options<'a> {
     /// [`Error::Interrupted`].
     pub fn progress(self, progress: Callback<'a>) -> Self {
         Self { progress: Some(progress), ..self }
+    }
+
+    /// Ends the solve with [`Error::OutOfWork`] once `limit` is used up.
+    pub fn work_limit(self, limit: &'a WorkLimit) -> Self {
+        Self { work_limit: Some(limit), ..self }
+    }
+
+    /// Counts work against the limit, if there is one. Long steps are counted before they are taken.
+    pub(crate) fn spend(&self, visits: f64) -> Result<(), Error> {
+        self.work_limit.map_or(Ok(()), |limit| limit.spend(visits))
     }
 
     pub(crate) fn check(&self, states: usize) -> Result<(), Error> {

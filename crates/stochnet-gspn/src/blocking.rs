@@ -37,10 +37,15 @@ pub(crate) fn long_run(
     // A state in which a general clock fires takes no time, and counts by its share of such firings.
     let firings: f64 =
         time.iter().zip(activity).filter(|&(&p, _)| p == 0.0).map(|(_, rate)| rate).sum();
-    for (from, to) in exits {
+    for ways_out in exits.chunk_by(|a, b| a.0 == b.0) {
+        let from = ways_out[0].0;
         let share =
             if time[from] == activity[from] { time[from] } else { activity[from] / firings };
-        losses[beyond.partition_point(|&state| (state as usize) < to)] += share;
+        // A state in a corner has several ways out, but its probability counts once.
+        for &(_, to) in ways_out {
+            let position = beyond.partition_point(|&state| (state as usize) < to);
+            losses[position] += share / ways_out.len() as f64;
+        }
     }
     Ok((occupancy, losses))
 }

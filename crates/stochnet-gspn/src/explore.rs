@@ -6,14 +6,16 @@ use stochnet_core::system::{Time, TransitionSystem};
 use stochnet_core::{Error, ErrorKind, Options, Result, list_names};
 use stochnet_ctmc::ChainBuilder;
 
-use crate::StateSpace;
+use crate::forecast::{Forecast, Scope, WILL_NOT_FIT, will_not_fit};
 use crate::markings::{Markings, Piece};
 use crate::memory::Memory;
 use crate::moves::{Halt, Kind, Scratch};
 use crate::rows::{Edge, Rows, VANISHING};
 use crate::solve::chain_error;
+use crate::survey::{self, Glance};
 use crate::trail::{Skeleton, Tracing, Trail};
 use crate::vanishing::{Fault, Graph, RAREST};
+use crate::{StateSpace, attempt};
 
 /// Numbers have 31 bits, and a batch may overshoot.
 const MOST_MARKINGS: usize = 2_000_000_000;
@@ -21,6 +23,11 @@ const MOST_MARKINGS: usize = 2_000_000_000;
 const SOLVER_BYTES: usize = 48;
 /// The edges between two checks of memory and the monitor.
 const POLL: usize = 1 << 14;
+/// The bytes in use at which the forecasts are made: the first from the net's structure, and the
+/// others by ever more walks. Each costs little beside the exploration that came before it.
+const FORECASTS_AT: [usize; 4] = [2 << 20, 32 << 20, 256 << 20, 1 << 30];
+/// The rows from which the mean length of a row is trusted.
+const TYPICAL_ROWS: usize = 16;
 
 struct Explorer<'s, 'o> {
     markings: Markings<'s>,
@@ -33,23 +40,33 @@ struct Explorer<'s, 'o> {
     ready: Rows,
     /// The edges handled since the last poll.
     work: usize,
+    /// The rows that have joined the chain.
+    built: usize,
+    /// How many of [`FORECASTS_AT`] are behind.
+    forecasts: usize,
+    /// What a move costs a brief attempt, in visits to an edge.
+    move_cost: usize,
+    scope: &'o Scope<'o>,
     options: &'o Options,
     memory: Memory,
 }
 
 /// Follows the graph in the options' memo if the system still has it, and otherwise searches.
+///
+/// `scope` says in terms of the net what `halt` does.
 pub(crate) fn explore<'s>(
     system: &'s dyn TransitionSystem,
     halt: Option<Halt<'s>>,
+    scope: &Scope<'_>,
     options: &Options,
     memory: Memory,
 ) -> Result<StateSpace<'s>> {
-    options.validate()?;
+    attempt::require_exact(options)?;
     system.as_net().map_or(Ok(()), stochnet_core::structure::require_continuous_time)?;
     if let Some(skeleton) =
         options.memo.take::<Skeleton>().filter(|s| s.initial == system.initial_state())
     {
-        match weigh(Markings::following(system, halt, skeleton), options, memory.clone()) {
+        match weigh(Markings::following(system, halt, skeleton), scope, options, memory.clone()) {
             Ok(space) => return Ok(StateSpace { reused: true, ..space }),
             Err(error) if *error.kind() == ErrorKind::Interrupted => return Err(error),
             Err(_) => {}
@@ -57,11 +74,12 @@ pub(crate) fn explore<'s>(
     }
     let tracing =
         if options.memo.is_active() { Tracing::Recording(Trail::default()) } else { Tracing::Off };
-    weigh(Markings::new(system, halt, tracing)?, options, memory)
+    weigh(Markings::new(system, halt, tracing)?, scope, options, memory)
 }
 
 fn weigh<'s>(
     (markings, start): (Markings<'s>, u32),
+    scope: &Scope<'_>,
     options: &Options,
     memory: Memory,
 ) -> Result<StateSpace<'s>> {
@@ -69,6 +87,9 @@ fn weigh<'s>(
         Time::Continuous => ChainBuilder::new(),
         Time::Discrete => ChainBuilder::discrete(),
     };
+    // A net's moves come from a compiled kernel, and any other system's from its own code.
+    let listing = if markings.moves.system.as_net().is_some() { 80 } else { 600 };
+    let move_cost = listing + 4 * markings.moves.layout.fields.len();
     let mut explorer = Explorer {
         markings,
         graph: Graph::default(),
@@ -77,6 +98,10 @@ fn weigh<'s>(
         pending: Rows::default(),
         ready: Rows::default(),
         work: 0,
+        built: 0,
+        forecasts: 0,
+        move_cost,
+        scope,
         options,
         memory,
     };
@@ -105,6 +130,7 @@ fn weigh<'s>(
             explorer.graph.spread(rows.row(index), &mut ends);
             underflow |= ends.iter().any(|edge| edge.1 < RAREST);
             explorer.builder.push_row(&ends);
+            explorer.built += 1;
             explorer.count(ends.len())?;
         }
     }
@@ -136,14 +162,24 @@ fn build(builder: &mut ChainBuilder, rows: &mut Rows) {
 impl Explorer<'_, '_> {
     /// Fills `rows` with the edges of a batch of tangible markings from `first` on.
     fn expand(&mut self, first: usize, rows: &mut Rows) -> Result<()> {
+        self.built += self.ready.len();
         let Self { markings, builder, pieces, ready, .. } = self;
         rows.clear();
         let mut expand = || markings.expand(Kind::Tangible, first, pieces, rows);
-        if ready.edges.len() < POLL {
+        let outcome = if ready.edges.len() < POLL {
             build(builder, ready);
-            return expand();
-        }
-        rayon::join(expand, || build(builder, ready)).0
+            expand()
+        } else {
+            rayon::join(expand, || build(builder, ready)).0
+        };
+        outcome.map_err(|error| self.too_many_moves(error))?;
+        attempt::spend(self.options, 5 * rows.len() * self.markings.moves.system.label_count())
+    }
+
+    /// A limit that is met in listing the moves of a marking means that it has too many.
+    fn too_many_moves(&self, error: Error) -> Error {
+        let ErrorKind::Limit(reason) = error.kind() else { return error };
+        attempt::too_large(error.clone(), reason, self.options)
     }
 
     /// Explores onward from the new vanishing markings, and adds them all to the graph.
@@ -153,7 +189,9 @@ impl Explorer<'_, '_> {
             if first == self.markings.vanishing.len() {
                 break;
             }
-            self.markings.expand(Kind::Vanishing, first, &mut self.pieces, &mut self.pending)?;
+            self.markings
+                .expand(Kind::Vanishing, first, &mut self.pieces, &mut self.pending)
+                .map_err(|error| self.too_many_moves(error))?;
             self.count(self.pending.edges.len() - edges)?;
         }
         if self.pending.len() > 0 {
@@ -172,37 +210,98 @@ impl Explorer<'_, '_> {
     fn count(&mut self, edges: usize) -> Result<()> {
         let limit = self.options.max_states.unwrap_or(usize::MAX).min(MOST_MARKINGS);
         if self.markings.len() > limit {
-            return Err(self.too_many(limit, "raise --max-states"));
+            let error = self.too_many(limit, "raise --max-states");
+            let reason = format!("the net has more than {limit} markings");
+            return Err(attempt::too_large(error, &reason, self.options));
+        }
+        attempt::spend(self.options, edges * self.move_cost)?;
+        if let Some(glance) = self.options.get::<Glance>()
+            && glance.is_over(self.markings.len(), self.builder.bytes())
+        {
+            self.forecast().by_structure()?;
+            self.forecast().by_walks(1)?;
+            self.check_frontier()?;
+            return Err(survey::seen_enough());
         }
         self.work += edges * self.markings.moves.layout.words;
         if self.work >= POLL {
             self.work = 0;
             self.poll(0)?;
+            self.look_ahead()?;
         }
         Ok(())
     }
 
     fn poll(&self, extra: usize) -> Result<()> {
-        let Markings { tangible, vanishing, .. } = &self.markings;
         let found = self.markings.len();
-        let (stage, trail) = match &self.markings.tracing {
-            Tracing::Off => ("exploring", 0),
-            Tracing::Recording(trail) => ("exploring", trail.bytes()),
-            Tracing::Following(trail) => ("updating rates", trail.bytes()),
-        };
+        let is_following = matches!(self.markings.tracing, Tracing::Following(_));
+        let stage = if is_following { "updating rates" } else { "exploring" };
         self.options.monitor.report(stage, found as u64, None)?;
+        if self.memory.holds(self.bytes() + extra) {
+            return Ok(());
+        }
+        let gigabytes = self.memory.bytes() as f64 / 1e9;
+        let error = self.too_many(found - 1, &format!("find more memory than {gigabytes:.1} GB"));
+        Err(attempt::too_large(error, WILL_NOT_FIT, self.options))
+    }
+
+    /// The memory that is in use, or set aside for the solver.
+    fn bytes(&self) -> usize {
+        let Markings { tangible, vanishing, tracing, .. } = &self.markings;
+        let trail = match tracing {
+            Tracing::Off => 0,
+            Tracing::Recording(trail) | Tracing::Following(trail) => trail.bytes(),
+        };
         // Widening copies the markings, in the room that the solver will use later.
         let stores = tangible.bytes() + vanishing.bytes();
         let solver = self.builder.bytes() + SOLVER_BYTES * tangible.len();
         let graph = self.graph.bytes() + 4 * self.pending.bytes();
-        if self
-            .memory
-            .holds(stores + self.builder.bytes() + graph + solver.max(stores) + trail + extra)
+        stores + self.builder.bytes() + graph + solver.max(stores) + trail
+    }
+
+    /// Makes the forecasts that are due.
+    fn look_ahead(&mut self) -> Result<()> {
+        // A graph that is being followed has fitted before.
+        if self.options.max_states.is_some()
+            || matches!(self.markings.tracing, Tracing::Following(_))
         {
             return Ok(());
         }
-        let gigabytes = self.memory.bytes() as f64 / 1e9;
-        Err(self.too_many(found - 1, &format!("find more memory than {gigabytes:.1} GB")))
+        while FORECASTS_AT.get(self.forecasts).is_some_and(|&due| self.bytes() >= due) {
+            match self.forecasts {
+                0 => self.forecast().by_structure()?,
+                later => self.forecast().by_walks(1 << (later - 1))?,
+            }
+            self.forecasts += 1;
+        }
+        if self.forecasts > 0 { self.check_frontier() } else { Ok(()) }
+    }
+
+    /// Fails if there is no room for the moves of the markings found, as when each has thousands.
+    fn check_frontier(&self) -> Result<()> {
+        let room = self.room();
+        // Later rows may be shorter than the first ones.
+        if self.markings.len() as f64 > 4.0 * room {
+            return Err(will_not_fit(room, self.options));
+        }
+        Ok(())
+    }
+
+    fn forecast(&self) -> Forecast<'_> {
+        let Self { markings, scope, options, .. } = self;
+        let (system, halt) = (markings.moves.system, markings.moves.halt);
+        Forecast { system, halt, scope, room: self.room(), options }
+    }
+
+    /// How many markings would fit in memory, if the rest are like those so far.
+    fn room(&self) -> f64 {
+        let mut bytes = self.bytes() as f64;
+        if self.built >= TYPICAL_ROWS {
+            let row = 2.0 * self.builder.bytes() as f64 / self.built as f64;
+            bytes += row * (self.markings.tangible.len() - self.built) as f64;
+        }
+        let room = self.memory.bytes() as f64 / bytes * self.markings.len() as f64;
+        room.min(MOST_MARKINGS as f64)
     }
 
     #[cold]
@@ -215,11 +314,12 @@ impl Explorer<'_, '_> {
             places.map(|place| self.markings.moves.system.count_name(place)).collect::<Vec<_>>()
         };
         let growing = [2, 16, usize::MAX].into_iter().map(risen).find(|names| !names.is_empty());
+        let advice = match self.scope.unbounded() {
+            Some((advice, _)) => advice,
+            None => format!("make the model smaller, {remedy}"),
+        };
         Error::from(ErrorKind::StateLimit { limit, growing: growing.unwrap_or_default() })
-            .with_help(format!(
-                "if a place grows without bound, give it a `capacity`; otherwise make the model \
-                 smaller, {remedy}, or use `--method simulate`"
-            ))
+            .with_help(format!("{advice}, or use `--method simulate`"))
     }
 
     #[cold]
@@ -265,7 +365,9 @@ mod tests {
         const BYTES: usize = 20 << 20;
         for grow in [Transition::exponential("t", "-> Q", 1), Transition::immediate("t", "-> Q")] {
             let net = Model::new("").place("P", 1).place("Q", 0).transition(grow).build().unwrap();
-            let error = explore(&net, None, &Options::new(), Memory::of(BYTES)).unwrap_err();
+            let options = Options::new().max_states(usize::MAX);
+            let error =
+                explore(&net, None, &Scope::whole(None), &options, Memory::of(BYTES)).unwrap_err();
             let ErrorKind::StateLimit { limit, growing } = error.kind() else { panic!("{error}") };
             assert_eq!(growing, &["Q"]);
             assert!((BYTES / 200..BYTES / 50).contains(limit), "{limit}");

@@ -18,10 +18,12 @@
 //! ```
 
 mod answers;
+mod attempt;
 mod blocking;
 mod blocks;
 mod expansion;
 mod explore;
+mod forecast;
 mod kernel;
 mod layout;
 mod loops;
@@ -36,16 +38,20 @@ mod slow_scale;
 mod solve;
 mod solved;
 mod space;
+mod span;
 mod store;
+mod survey;
 mod throughput;
 mod trail;
 mod truncation;
 mod vanishing;
 mod witness;
 
-pub use questions::{Analysis, obstacles, passage, states, steady, transient};
+pub use attempt::Attempt;
+pub use questions::{Analysis, passage, states, steady, transient};
 #[doc(hidden)]
 pub use slow_scale::SlowScale;
 pub use space::StateSpace;
 pub use stochnet_core::system::TransitionSystem;
 pub use stochnet_ctmc::{Chain, LongRun, matrix_market, sprs};
+pub use survey::{Survey, Verdict, obstacles};

@@ -25,6 +25,8 @@ pub(crate) struct Markings<'s> {
     pub(crate) tangible: Store,
     pub(crate) vanishing: Store,
     pub(crate) tracing: Tracing,
+    /// The most moves that a marking has had. In discrete time it can far exceed the transitions.
+    longest_row: usize,
 }
 
 /// One thread's share of a batch.
@@ -59,8 +61,13 @@ impl<'s> Markings<'s> {
         let mut packed = vec![0; layout.words];
         assert!(layout.pack(&initial, &mut packed), "the layout was made for this marking");
         let (tangible, vanishing) = (Store::new(layout.words), Store::new(layout.words));
-        let mut markings =
-            Self { moves: Moves::new(system, halt, layout), tangible, vanishing, tracing };
+        let mut markings = Self {
+            moves: Moves::new(system, halt, layout),
+            tangible,
+            vanishing,
+            tracing,
+            longest_row: 0,
+        };
         let kind = markings.moves.kind(&packed, &mut Scratch::default())?;
         let target = markings.insert(kind, &packed, hash(&packed));
         Ok((markings, target))
@@ -79,6 +86,7 @@ impl<'s> Markings<'s> {
                 tangible,
                 vanishing,
                 tracing: Tracing::Following(trail),
+                longest_row: 0,
             },
             start,
         )
@@ -121,7 +129,8 @@ impl<'s> Markings<'s> {
         rows: &mut Rows,
     ) -> Result<()> {
         // Large nets get small pieces, which bounds the memory and the time of a batch.
-        let breadth = self.moves.layout.words.saturating_mul(self.moves.system.label_count());
+        let moves = self.moves.system.label_count().max(self.longest_row);
+        let breadth = self.moves.layout.words.saturating_mul(moves);
         let size = ((1 << 17) / breadth.max(1)).clamp(1, 256);
         let end = self
             .store(kind)
@@ -152,6 +161,8 @@ impl<'s> Markings<'s> {
                 let packed = &piece.targets[edge * words..][..words];
                 piece.rows.edges[edge].0 = self.insert(kind, packed, piece.hashes[edge]);
             }
+            let lengths = (0..piece.rows.len()).map(|row| piece.rows.row(row).len());
+            self.longest_row = lengths.fold(self.longest_row, usize::max);
             rows.append(&piece.rows);
             if let Tracing::Recording(trail) = &mut self.tracing {
                 trail.record(kind, &piece.rows);

@@ -12,7 +12,7 @@ use stochnet_ctmc::regenerative::{Delay, Process};
 use self::law::Law;
 use crate::StateSpace;
 use crate::expansion::Roles;
-use crate::solve::chain_error;
+use crate::solve::{chain_error, solver_options};
 use crate::solved::{Arrival, Occupancy};
 
 mod law;
@@ -55,7 +55,7 @@ fn ask<T>(
         let report = options.monitor.report("solving", progress.iterations as u64, None);
         if report.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
-    let settings = ctmc::Options::new().tolerance(options.tolerance).progress(&progress);
+    let settings = solver_options(options).progress(&progress);
     let laws: Vec<Law<'_>> = roles.laws.iter().map(|law| Law(&**law)).collect();
     let delays: Vec<&dyn Delay> = laws.iter().map(|law| law as &dyn Delay).collect();
     Process::new(&space.chain, &roles.roles, &delays)

@@ -7,9 +7,9 @@ use stochnet_core::system::Time;
 use stochnet_core::{Error, ErrorKind, Options, Result};
 use stochnet_ctmc::{self as ctmc, LongRun};
 
-use crate::StateSpace;
 use crate::markings::Markings;
 use crate::solved::{Arrival, Occupancy};
+use crate::{StateSpace, attempt};
 
 impl StateSpace<'_> {
     /// The long-run share of time in each tangible marking, starting from the initial one.
@@ -64,6 +64,9 @@ impl StateSpace<'_> {
             return Err(Error::invalid(format!("the time {time} is not a whole number of steps"))
                 .with_help("this net moves in discrete time, so give --times whole numbers"));
         }
+        // At each time, every marking is unpacked and measured.
+        let reading = 10 * self.markings.moves.layout.fields.len();
+        attempt::spend(options, reading.saturating_mul(self.len()).saturating_mul(times.len()))?;
         let mut failure = None;
         let mut visit = |index: usize, values: &[f64]| {
             failure = visit(index, values).err();
@@ -98,19 +101,26 @@ impl StateSpace<'_> {
         options: &Options,
         solver: impl FnOnce(ctmc::Options<'_>) -> std::result::Result<T, ctmc::Error>,
     ) -> Result<T> {
-        options.validate()?;
+        attempt::require_exact(options)?;
         let progress = |progress: &ctmc::Progress| {
             let report = options.monitor.report("solving", progress.iterations as u64, None);
             report.map_or(ControlFlow::Break(()), ControlFlow::Continue)
         };
-        let settings = ctmc::Options::new().tolerance(options.tolerance).progress(&progress);
-        solver(settings).map_err(|error| chain_error(error, &self.markings))
+        solver(solver_options(options).progress(&progress))
+            .map_err(|error| chain_error(error, &self.markings))
     }
+}
+
+/// The tolerance, and the limit on work of a brief attempt.
+pub(crate) fn solver_options(options: &Options) -> ctmc::Options<'_> {
+    let settings = ctmc::Options::new().tolerance(options.tolerance);
+    options.get::<ctmc::WorkLimit>().map_or(settings, |limit| settings.work_limit(limit))
 }
 
 pub(crate) fn chain_error(error: ctmc::Error, markings: &Markings<'_>) -> Error {
     match error {
         ctmc::Error::Interrupted => ErrorKind::Interrupted.into(),
+        ctmc::Error::OutOfWork => attempt::out_of_work(),
         ctmc::Error::RateOverflow { row } | ctmc::Error::InvalidRate { row, .. } => {
             let marking = markings.moves.describe(markings.tangible.get(row));
             Error::invalid(format!("the rates in the marking {marking} are too large to add up"))

@@ -5,9 +5,11 @@ use std::fmt;
 use stochnet_core::answer::States;
 use stochnet_core::structure::markov_obstacle;
 use stochnet_core::system::{Time, TransitionSystem};
-use stochnet_core::{Error, ErrorKind, Method, Options, Result};
+use stochnet_core::{Error, ErrorKind, Method, Net, Options, Result};
 use stochnet_ctmc::Chain;
 
+use crate::attempt;
+use crate::forecast::{Scope, refuse_large_net};
 use crate::markings::Markings;
 use crate::memory::Memory;
 use crate::vanishing::Graph;
@@ -33,7 +35,8 @@ impl<'s> StateSpace<'s> {
     ///
     /// # Errors
     /// On a timeless trap, a bad rate or weight, an interruption, or more markings than
-    /// `options.max_states` or memory allows. Vanishing markings count towards the limit. A net
+    /// `options.max_states` or memory allows. Vanishing markings count towards the limit. Without
+    /// `options.max_states`, a forecast that they will not fit ends the search early. A net
     /// with general delays has no chain, and is refused.
     pub fn explore(system: &'s dyn TransitionSystem, options: &Options) -> Result<Self> {
         system.as_net().map_or(Ok(()), |net| net.require_plain_tokens(Method::Exact))?;
@@ -44,7 +47,18 @@ impl<'s> StateSpace<'s> {
                 "try `steady --method simulate`; `states` without a matrix still counts the markings",
             ));
         }
-        crate::explore::explore(system, None, options, Memory::default())
+        Self::explore_whole(system, system.as_net(), options)
+    }
+
+    /// Explores `system`, which includes the token game of `net`, whatever its delays.
+    pub(crate) fn explore_whole(
+        system: &'s dyn TransitionSystem,
+        net: Option<&Net>,
+        options: &Options,
+    ) -> Result<Self> {
+        let options = &attempt::begin(options)?;
+        net.map_or(Ok(()), |net| refuse_large_net(net, None, options))?;
+        crate::explore::explore(system, None, &Scope::whole(net), options, Memory::default())
     }
 
     /// The number of tangible markings, which is at least 1.

@@ -4,31 +4,34 @@
 //! finite state projection of Munsky and Khammash (2006), and what they absorb bounds the loss.
 
 mod escape;
-mod span;
 mod tail;
 
 use stochnet_core::answer::{Quantity, Truncation};
 use stochnet_core::formula::Formula;
-use stochnet_core::structure::uncovered_places;
+use stochnet_core::structure::{Incidence, uncovered_places};
 use stochnet_core::system::TransitionSystem;
 use stochnet_core::{Error, ErrorKind, MAX_TOKENS, Net, Options, Result, list_names};
 
 use self::escape::Escape;
-use crate::StateSpace;
 use crate::answers::Answer;
 use crate::explore::explore;
+use crate::forecast::Scope;
 use crate::memory::Memory;
+use crate::{StateSpace, attempt};
 
+/// How far above its initial count the first truncation lets a place go.
+pub(crate) const FIRST_MARGIN: u64 = 4;
 /// A truncation with fewer states than this is cheap, so it is enlarged before anything is solved.
 const CHEAP: f64 = 5000.0;
 /// Past this many states, a loss that does not fall ends the search.
 const PATIENCE: usize = 250_000;
 /// The most states of a truncation, unless `--max-states` says otherwise.
-const MOST_STATES: usize = 20_000_000;
+pub(crate) const MOST_STATES: usize = 20_000_000;
 /// Up to this many states, a truncation is widened for a number that is small beside its error.
 const THOROUGH: usize = 50_000;
 /// A net that seems to explode is given up at this product of states, rate and time.
 const MOST_WORK: f64 = 3e8;
+const TOO_LARGE: &str = "a wider truncation would be too large";
 
 /// What a question needs of its truncations.
 #[derive(Clone, Copy)]
@@ -71,6 +74,10 @@ struct Limit {
 pub(crate) struct Truncations<'a> {
     pub(crate) net: &'a Net,
     pub(crate) system: &'a dyn TransitionSystem,
+    /// Whether every move of the net's token game is one of `system`.
+    pub(crate) plays_net: bool,
+    /// Whether the weights of `system` are the true rates, which they are not for a general clock.
+    pub(crate) has_rates: bool,
     pub(crate) reach: Reach<'a>,
     pub(crate) options: &'a Options,
 }
@@ -85,16 +92,18 @@ impl Truncations<'_> {
         let finer = self.options.clone().tolerance(tolerance / 4.0);
         let mut limits: Vec<Limit> = uncovered_places(self.net)
             .into_iter()
-            .map(|place| Limit { place, margin: 4 })
+            .map(|place| Limit { place, margin: FIRST_MARGIN })
             .collect();
         let (mut last, mut growing): (Option<(Vec<f64>, f64)>, Vec<usize>) = (None, Vec::new());
         let (mut errors, mut outflow, mut surges) = (Vec::new(), f64::INFINITY, 0);
+        let mut scope = self.scope();
         loop {
             let current = limits.clone();
+            scope.ceilings = self.ceilings(&current);
             let halt = |state: &[u64]| {
                 Ok(self.is_target(state)? || current.iter().any(|l| self.exceeds(l, state)))
             };
-            let space = explore(self.system, Some(&halt), self.options, Memory::default());
+            let space = explore(self.system, Some(&halt), &scope, self.options, Memory::default());
             let mut truncated = self.classify(
                 space.map_err(|error| self.explain(error, &current, &growing))?,
                 &current,
@@ -108,7 +117,9 @@ impl Truncations<'_> {
             let cheap = states as f64 * 2f64.powi(growing.len() as i32)
                 < CHEAP.min(self.most_states() as f64 / 4.0);
             if cheap && !matches!(self.reach, Reach::Horizon(_)) {
-                self.enlarge(&mut limits, &growing, 2.0, states)?;
+                if !self.enlarge(&mut limits, &growing, 2.0, states) {
+                    return Err(self.too_wide(&current, &growing, TOO_LARGE));
+                }
                 continue;
             }
             let (mut answer, losses) = solve(&mut truncated, &finer)
@@ -154,16 +165,44 @@ impl Truncations<'_> {
                 let stuck = last.is_some_and(|(_, before)| lost > 0.3 * before)
                     && !matches!(self.reach, Reach::Horizon(_));
                 if stuck && states > PATIENCE && self.options.max_states.is_none() {
-                    return Err(self.unsettled(
-                        &current,
-                        &growing,
-                        &format!("a probability of {lost:.2e} stays at the edge"),
-                    ));
+                    // An outbreak stays at the edge until its peak is inside, but it has a peak.
+                    if self.lift_bounded(&mut limits, &growing) {
+                        (last, growing) = (None, Vec::new());
+                        continue;
+                    }
+                    let why = format!("a probability of {:.2e} stays at the edge", lost.min(1.0));
+                    return Err(self.too_wide(&current, &growing, &why));
                 }
             }
-            self.enlarge(&mut limits, &growing, factor, states)?;
+            if !self.enlarge(&mut limits, &growing, factor, states) {
+                // With next to nothing lost, it is a measure that diverges. Sampling would hide that.
+                let refuse = if small { Self::unsettled } else { Self::too_wide };
+                return Err(refuse(self, &current, &growing, TOO_LARGE));
+            }
             last = Some((numbers, lost));
         }
+    }
+
+    fn scope(&self) -> Scope<'_> {
+        let mut scope = Scope::whole(self.plays_net.then_some(self.net));
+        match self.reach {
+            Reach::Horizon(time) => scope.horizon = Some(time),
+            Reach::LongRun if self.has_rates => scope.horizon = Some(f64::INFINITY),
+            Reach::LongRun => {}
+            // Runs that grow for ever may be left out of a passage, so no run says what it needs.
+            Reach::Target(target) => scope.target = target,
+        }
+        scope
+    }
+
+    /// The most tokens on each place, or nothing if none is limited.
+    fn ceilings(&self, limits: &[Limit]) -> Vec<u64> {
+        if limits.is_empty() {
+            return Vec::new();
+        }
+        let mut ceilings = vec![u64::MAX; self.net.place_count()];
+        limits.iter().for_each(|limit| ceilings[limit.place] = self.most(limit));
+        ceilings
     }
 
     fn is_target(&self, state: &[u64]) -> Result<bool> {
@@ -219,23 +258,27 @@ impl Truncations<'_> {
         (0..limits.len()).filter(|&position| through[position] > least).collect()
     }
 
-    fn enlarge(
-        &self,
-        limits: &mut [Limit],
-        growing: &[usize],
-        factor: f64,
-        states: usize,
-    ) -> Result<()> {
+    /// Widens the `growing` limits, unless that would make too many states.
+    fn enlarge(&self, limits: &mut [Limit], growing: &[usize], factor: f64, states: usize) -> bool {
         // Laws that no invariant shows can tie places together, so at most two count in the forecast.
         if states as f64 * factor.powi(growing.len().min(2) as i32) > self.most_states() as f64
             || growing.iter().any(|&position| self.most(&limits[position]) > MAX_TOKENS / 4)
         {
-            return Err(self.unsettled(limits, growing, "a wider truncation would be too large"));
+            return false;
         }
         growing.iter().for_each(|&position| {
             limits[position].margin = (limits[position].margin as f64 * factor).ceil() as u64
         });
-        Ok(())
+        true
+    }
+
+    /// Drops those of the `growing` limits whose places the arcs bound, and says whether there were any.
+    fn lift_bounded(&self, limits: &mut Vec<Limit>, growing: &[usize]) -> bool {
+        let bounded = Incidence::of(self.net).bounded_places();
+        let places = growing.iter().map(|&position| limits[position].place);
+        let lifted: Vec<usize> = places.filter(|p| bounded.binary_search(p).is_ok()).collect();
+        limits.retain(|limit| !lifted.contains(&limit.place));
+        !lifted.is_empty()
     }
 
     /// Whether the paths that leave are shown to add nothing to the `probability` of arrival, as when
@@ -297,6 +340,13 @@ impl Truncations<'_> {
         }
     }
 
+    /// The refusal of a net that another method may well answer.
+    fn too_wide(&self, limits: &[Limit], growing: &[usize], why: &str) -> Error {
+        let error = self.unsettled(limits, growing, why);
+        let reason = format!("on a truncation {}", error.kind());
+        attempt::too_large(error, &reason, self.options)
+    }
+
     fn unsettled(&self, limits: &[Limit], growing: &[usize], why: &str) -> Error {
         let places: Vec<String> =
             growing.iter().map(|&i| self.net.place_name(limits[i].place)).collect();
@@ -305,9 +355,12 @@ impl Truncations<'_> {
             "the answer does not settle as {} may grow to {tokens} tokens: {why}",
             list_names(&places)
         );
+        let is_unbounded =
+            || Scope::whole(self.plays_net.then_some(self.net)).unbounded().is_some();
         Error::from(ErrorKind::Unsettled { places, message }).with_help(match self.reach {
             Reach::Horizon(_) => "ask about an earlier time, raise --max-states, or use --method simulate",
-            _ => "the net may be unstable; if it is not, give the place a `capacity`, raise --max-states, or use --method simulate",
+            _ if is_unbounded() => "the net may be unstable; if it is not, give the place a `capacity`, raise --max-states, or use --method simulate",
+            _ => "raise --max-states, or use --method simulate",
         })
     }
 }

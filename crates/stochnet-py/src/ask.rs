@@ -30,6 +30,8 @@ pub(crate) struct Settings {
     pub(crate) until: Option<f64>,
     pub(crate) every: Option<f64>,
     seed: Option<u64>,
+    /// The seed that the points of a sweep share if the caller named none.
+    default_seed: Option<u64>,
     sampler: Option<String>,
     max_firings: Option<u64>,
     pub(crate) threads: Option<usize>,
@@ -43,7 +45,9 @@ impl Settings {
     pub(crate) fn options(&self, monitor: Monitor) -> stochnet::Result<Options> {
         let mut options = Options::new().monitor(monitor);
         options.method = self.method.as_deref().map(str::parse).transpose()?;
-        options.sampler = self.sampler.as_deref().map_or(Ok(options.sampler), str::parse)?;
+        if let Some(sampler) = &self.sampler {
+            options = options.sampler(sampler.parse()?);
+        }
         options.distribution = self.distribution.clone().map(Into::into);
         options.top = self.top.unwrap_or(options.top);
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);
@@ -53,6 +57,9 @@ impl Settings {
         options.first_run = self.first_run.unwrap_or_default();
         (options.max_states, options.runs) = (self.max_states, self.runs);
         (options.precision, options.until, options.seed) = (self.precision, self.until, self.seed);
+        if let Some(seed) = self.default_seed {
+            options = options.default_seed(seed);
+        }
         Ok(options)
     }
 }

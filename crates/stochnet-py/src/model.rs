@@ -113,7 +113,7 @@ impl Model {
         self.read(py, |net| Ok((net.place_count(), net.transition_count())))
     }
 
-    /// Whether the exact method is sure to apply.
+    /// Whether the exact method applies, if the markings fit.
     fn has_chain(&self, py: Python<'_>) -> PyResult<bool> {
         self.read(py, |net| Ok((net.is_markov() || net.is_discrete()) && !net.needs_tokens()))
     }

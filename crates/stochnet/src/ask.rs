@@ -13,9 +13,11 @@ use crate::{Error, ErrorKind, Method, Net, Options, Question, Result, answer};
 #[cfg(feature = "exact")]
 pub fn states(net: &Net, options: &Options) -> Result<answer::States> {
     if net.is_discrete() {
-        return explore(net, options, |space| space.summary(options))?;
+        let states = explore(net, options, |space| space.summary(options))??;
+        return Ok(with_warnings(net, states));
     }
-    ask(Question::States, options, |_| stochnet_gspn::states(net, options)).map_err(no_simulation)
+    answer(Question::States, net, options, |_| stochnet_gspn::states(net, options))
+        .map_err(no_simulation)
 }
 
 /// A graph cannot be simulated, so that advice is about the other questions.
@@ -40,9 +42,11 @@ pub fn explore<T>(
     read: impl FnOnce(&stochnet_gspn::StateSpace<'_>) -> T,
 ) -> Result<T> {
     let search = |system: &dyn stochnet_gspn::TransitionSystem| {
-        ask(Question::States, options, |_| stochnet_gspn::StateSpace::explore(system, options))
-            .map(|space| read(&space))
-            .map_err(no_simulation)
+        ask(Question::States, options, |_| {
+            stochnet_gspn::Analysis::new(net, system).state_space(options)
+        })
+        .map(|space| read(&space))
+        .map_err(no_simulation)
     };
     #[cfg(feature = "discrete")]
     if net.is_discrete() {
@@ -51,74 +55,60 @@ pub fn explore<T>(
     search(net)
 }
 
-/// Asks the exact engine or the simulator, whichever this build has and `Question::method` picks.
+/// Asks the exact engine or the simulator, whichever this build has and the options pick.
 macro_rules! either_engine {
     ($question:expr, $function:ident($net:ident $(, $argument:expr)*), $options:ident) => {
-        ask($question, $options, |method| {
+        answer($question, $net, $options, |method| {
+            #[cfg(feature = "exact")]
+            let solve = |options: &Options| {
+                #[cfg(feature = "discrete")]
+                if $net.is_discrete() {
+                    let molloy = Molloy::new($net)?;
+                    let analysis = stochnet_gspn::Analysis::new($net, &molloy);
+                    return analysis.$function($($argument,)* options);
+                }
+                stochnet_gspn::$function($net, $($argument,)* options)
+            };
             #[cfg(feature = "simulate")]
-            let simulated = || {
+            let simulate = |options: &Options| {
                 #[cfg(feature = "exact")]
-                if $options.quasi_steady {
-                    return crate::averaging::$function($net, $($argument,)* $options);
+                if options.quasi_steady {
+                    return crate::averaging::$function($net, $($argument,)* options);
                 }
                 #[cfg(feature = "discrete")]
                 if $net.is_discrete() {
                     let molloy = Molloy::new($net)?;
                     let estimator = crate::stepping::estimator($net, &molloy);
-                    return estimator.$function($($argument,)* $options);
+                    return estimator.$function($($argument,)* options);
                 }
-                stochnet_sim::$function($net, $($argument,)* $options)
+                stochnet_sim::$function($net, $($argument,)* options)
             };
-            let answer: Result<_> = match method {
-                #[cfg(all(feature = "exact", feature = "discrete"))]
-                Method::Exact if $net.is_discrete() => {
-                    let molloy = Molloy::new($net)?;
-                    stochnet_gspn::Analysis::new($net, &molloy).$function($($argument,)* $options)
-                }
-                #[cfg(feature = "exact")]
-                Method::Exact => stochnet_gspn::$function($net, $($argument,)* $options),
+            match method {
+                #[cfg(all(feature = "exact", feature = "simulate"))]
+                Method::Exact => crate::default_method::solve_or_simulate($options, solve, simulate),
+                #[cfg(all(feature = "exact", not(feature = "simulate")))]
+                Method::Exact => solve($options),
                 #[cfg(feature = "simulate")]
-                Method::Simulate => return simulated(),
+                Method::Simulate => simulate($options),
                 _ => {
                     let obstacles = vec!["this build lacks it".to_owned()];
                     Err(ErrorKind::NotApplicable { method, obstacles }.into())
                 }
-            };
-            #[cfg(feature = "simulate")]
-            let answer = answer.or_else(|error| {
-                let note = reason_to_simulate(error, $options)?;
-                let mut answer = simulated()?;
-                answer.provenance.notes.insert(0, note);
-                Ok(answer)
-            });
-            answer
+            }
         })
     };
 }
 
-/// The note for an answer that is simulated because of `error`, or the error if it must stand.
-#[cfg(feature = "simulate")]
-fn reason_to_simulate(error: Error, options: &Options) -> Result<String> {
-    let ErrorKind::NotApplicable { obstacles, .. } = error.kind() else { return Err(error) };
-    if options.method.is_none() {
-        return Ok(format!("simulated, because {}", obstacles.join("; ")));
-    }
-    let help = match error.help() {
-        Some(help) if help.contains("--method simulate") => return Err(error),
-        Some(help) => format!("{help}\nor try --method simulate"),
-        None => "try --method simulate".to_owned(),
-    };
-    Err(error.with_help(help))
-}
-
 /// The long-run time averages from the initial marking, weighted over the ways it can end.
 ///
-/// By default a net is solved exactly if it can be, and else simulated with a note that says why.
+/// By default a net is solved exactly if a method applies and its markings fit in memory, and else
+/// simulated with a note that says why. If the options [ask for a
+/// simulation](Options::asks_for_simulation), only an exact answer that takes a moment is preferred.
 /// With `options.quasi_steady` the default is to simulate. [`Method::Ode`] is never a default.
 pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
     #[cfg(feature = "ode")]
     if options.method == Some(Method::Ode) {
-        return ask(Question::Steady, options, |_| stochnet_fluid::steady(net, options));
+        return answer(Question::Steady, net, options, |_| stochnet_fluid::steady(net, options));
     }
     either_engine!(Question::Steady, steady(net), options)
 }
@@ -129,7 +119,7 @@ pub fn steady(net: &Net, options: &Options) -> Result<answer::Steady> {
 pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<answer::Transient> {
     #[cfg(feature = "ode")]
     if options.method == Some(Method::Ode) {
-        return ask(Question::Transient, options, |_| {
+        return answer(Question::Transient, net, options, |_| {
             stochnet_fluid::transient(net, times, options)
         });
     }
@@ -163,7 +153,7 @@ pub fn race(
     options: &Options,
 ) -> Result<answer::Race> {
     require_whole(net, "--times", times)?;
-    ask(Question::Race, options, |_| {
+    answer(Question::Race, net, options, |_| {
         #[cfg(feature = "discrete")]
         if net.is_discrete() {
             return crate::stepping::race(net, start, times, options);
@@ -192,7 +182,7 @@ pub fn simulate(
     // Trajectories have no confidence interval, so the floor of two runs is not for them.
     let mut checked = options.clone();
     checked.runs = None;
-    ask(Question::Simulate, &checked, |_| {
+    answer(Question::Simulate, net, &checked, |_| {
         let trajectories = stochnet_sim::Trajectories::new(net, until, every, options)?;
         let traced = |notes| Simulated { seed: trajectories.seed(), notes };
         #[cfg(feature = "exact")]
@@ -243,6 +233,44 @@ pub struct Simulated {
     pub seed: u64,
     /// What the reader should know before relying on them.
     pub notes: Vec<String>,
+}
+
+/// What a question returns: something with notes.
+pub(crate) trait Answer: Send {
+    fn notes_mut(&mut self) -> &mut Vec<String>;
+}
+
+macro_rules! notes_at {
+    ($kind:ty, $($field:ident).+) => {
+        impl Answer for $kind {
+            fn notes_mut(&mut self) -> &mut Vec<String> {
+                &mut self.$($field).+
+            }
+        }
+    };
+}
+
+notes_at!(answer::States, notes);
+notes_at!(answer::Steady, provenance.notes);
+notes_at!(answer::Transient, provenance.notes);
+notes_at!(answer::Passage, provenance.notes);
+notes_at!(answer::Race, provenance.notes);
+#[cfg(feature = "simulate")]
+notes_at!(Simulated, notes);
+
+/// Puts the model's own warnings before the other notes.
+fn with_warnings<A: Answer>(net: &Net, mut answer: A) -> A {
+    answer.notes_mut().splice(..0, net.warnings().iter().cloned());
+    answer
+}
+
+fn answer<A: Answer>(
+    question: Question,
+    net: &Net,
+    options: &Options,
+    engine: impl FnOnce(Method) -> Result<A> + Send,
+) -> Result<A> {
+    ask(question, options, engine).map(|answer| with_warnings(net, answer))
 }
 
 fn ask<T: Send>(

@@ -15,6 +15,9 @@ pub struct Check {
     pub structure: Structure,
     /// Each question with each method; and, if some transition is `fast`, with those averaged out.
     pub methods: Vec<Applicability>,
+    /// The [warnings](Net::warnings) of the net.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// Whether a method can answer a question.
@@ -31,39 +34,124 @@ pub struct Applicability {
     pub applies: bool,
     /// Everything that does.
     pub obstacles: Vec<String>,
+    /// What must hold besides for it to answer, and depends on the call or shows only in the work.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<String>,
 }
 
 /// The structure of a net, and for each question the methods that apply and why the others do not.
 pub fn check(net: &Net, options: &Options) -> Result<Check> {
     options.validate()?;
-    let entry = |question, method, quasi_steady, obstacles: Vec<String>| Applicability {
-        question,
-        method,
-        quasi_steady,
-        applies: obstacles.is_empty(),
-        obstacles,
-    };
+    let structure = Structure::of(net)?;
     let averaging = net.transitions().any(|t| t.is_fast()).then(|| slow_scale_obstacle(net));
-    let mut methods: Vec<Applicability> = Vec::new();
+    let mut checker = Checker::new(net, options);
+    let mut methods = Vec::new();
     for &question in Question::ALL {
         for (method, ..) in METHODS {
-            // A passage meets the obstacles of the long run, which take a survey of markings to find.
-            let twin = methods.iter().find(|known| {
-                (question, method) == (Question::Passage, Method::Exact)
-                    && (known.question, known.method) == (Question::Steady, Method::Exact)
-            });
-            let mut obstacles =
-                twin.map_or_else(|| question.obstacles(method, net), |twin| twin.obstacles.clone());
-            methods.push(entry(question, method, false, obstacles.clone()));
+            let mut entry = checker.applicability(question, method)?;
+            methods.push(entry.clone());
             if let Some(obstacle) = &averaging
                 && question.method(&Options::new().method(method).quasi_steady(true)).is_ok()
             {
-                obstacles.extend(obstacle.clone().filter(|_| method == Method::Simulate));
-                methods.push(entry(question, method, true, obstacles));
+                entry.obstacles.extend(obstacle.clone().filter(|_| method == Method::Simulate));
+                entry.quasi_steady = true;
+                entry.applies = entry.obstacles.is_empty();
+                methods.push(entry);
             }
         }
     }
-    Ok(Check { structure: Structure::of(net)?, methods })
+    Ok(Check { structure, methods, notes: net.warnings().to_vec() })
+}
+
+/// Judges the methods for one net, whose markings it surveys at most once.
+pub(crate) struct Checker<'a> {
+    net: &'a Net,
+    #[cfg_attr(not(feature = "exact"), allow(dead_code))]
+    options: &'a Options,
+    #[cfg(feature = "exact")]
+    survey: Option<stochnet_gspn::Survey>,
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn new(net: &'a Net, options: &'a Options) -> Self {
+        Self {
+            net,
+            options,
+            #[cfg(feature = "exact")]
+            survey: None,
+        }
+    }
+
+    pub(crate) fn applicability(
+        &mut self,
+        question: Question,
+        method: Method,
+    ) -> Result<Applicability> {
+        let mut entry = Applicability {
+            question,
+            method,
+            quasi_steady: false,
+            applies: false,
+            obstacles: question.obstacles_for_any_net(method),
+            conditions: Vec::new(),
+        };
+        if self.net.is_discrete() && !cfg!(feature = "discrete") {
+            entry.obstacles.push("this build lacks the feature `discrete`".to_owned());
+        } else if question.mismatch(method).is_none() {
+            self.ask_engine(&mut entry)?;
+        }
+        entry.applies = entry.obstacles.is_empty();
+        if !entry.applies {
+            entry.conditions.clear();
+        }
+        Ok(entry)
+    }
+
+    fn ask_engine(&mut self, entry: &mut Applicability) -> Result<()> {
+        match (entry.method, entry.question) {
+            (Method::Exact, Question::Race) => entry.obstacles.extend(self.net.token_obstacle()),
+            #[cfg(feature = "exact")]
+            (Method::Exact, question) => {
+                let survey = self.survey()?;
+                let verdict = match question {
+                    Question::States => &survey.states,
+                    Question::Transient => &survey.transient,
+                    Question::Passage => &survey.passage,
+                    _ => &survey.steady,
+                };
+                entry.obstacles.extend_from_slice(&verdict.obstacles);
+                entry.conditions.extend_from_slice(&verdict.conditions);
+            }
+            #[cfg(feature = "exact")]
+            (Method::Simulate, _) => {
+                let fault = self.survey()?.fault.as_ref();
+                entry.conditions.extend(fault.map(|fault| format!("no run meets this: {fault}")));
+            }
+            #[cfg(feature = "ode")]
+            (Method::Ode, question) => {
+                entry.obstacles.extend(stochnet_fluid::obstacles(self.net));
+                if question == Question::Steady {
+                    entry.conditions.push("the limit comes to rest".to_owned());
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "exact")]
+    fn survey(&mut self) -> Result<&stochnet_gspn::Survey> {
+        let survey = match self.survey.take() {
+            Some(survey) => survey,
+            #[cfg(feature = "discrete")]
+            None if self.net.is_discrete() => {
+                let steps = stochnet_molloy::Molloy::new(self.net)?;
+                stochnet_gspn::Survey::of(self.net, Some(&steps), self.options)?
+            }
+            None => stochnet_gspn::Survey::of(self.net, None, self.options)?,
+        };
+        Ok(self.survey.insert(survey))
+    }
 }
 
 #[cfg(feature = "exact")]

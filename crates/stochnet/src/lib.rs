@@ -22,6 +22,8 @@
 //! # Ok::<(), stochnet::Error>(())
 //! ```
 //!
+//! The notes of every answer begin with the [warnings](Net::warnings) of the net.
+//!
 //! | feature | adds |
 //! |---|---|
 //! | `exact` | `states`, `explore`, exact `steady`, `transient` and `passage`, and the module `exact` |
@@ -40,6 +42,8 @@ mod ask;
 #[cfg(all(feature = "exact", feature = "simulate"))]
 mod averaging;
 mod check;
+#[cfg(all(feature = "exact", feature = "simulate"))]
+mod default_method;
 #[cfg(feature = "fit")]
 mod fitting;
 mod question;

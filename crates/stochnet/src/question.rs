@@ -2,16 +2,8 @@
 
 use serde::Serialize;
 
+use crate::check::Checker;
 use crate::{Error, ErrorKind, Method, Net, Options, Result};
-
-#[cfg(feature = "exact")]
-use stochnet_gspn::obstacles as exact_obstacles;
-
-/// The missing feature is the obstacle.
-#[cfg(not(feature = "exact"))]
-fn exact_obstacles(_: &Net, _: bool) -> Vec<String> {
-    Vec::new()
-}
 
 /// A question about a net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -58,23 +50,12 @@ impl Question {
 
     /// Everything that keeps `method` from answering. With none, the method applies.
     ///
-    /// Limits that only show during the work, such as too many markings, are not foreseen.
+    /// The first markings are surveyed, and the number of all is forecast. [`check`](crate::check)
+    /// also gives the conditions that cannot be told beforehand.
     pub fn obstacles(self, method: Method, net: &Net) -> Vec<String> {
-        let mut obstacles = self.obstacles_for_any_net(method);
-        if net.is_discrete() && !cfg!(feature = "discrete") {
-            obstacles.push("this build lacks the feature `discrete`".to_owned());
-        }
-        if method == Method::Exact && self.has_two_engines() {
-            obstacles.extend(exact_obstacles(net, self == Self::Transient));
-        }
-        if matches!((self, method), (Self::States | Self::Race, Method::Exact)) {
-            obstacles.extend(net.token_obstacle());
-        }
-        #[cfg(feature = "ode")]
-        if method == Method::Ode && self.mismatch(method).is_none() {
-            obstacles.extend(stochnet_fluid::obstacles(net));
-        }
-        obstacles
+        // Only a monitor can end a survey with an error, and these options have none.
+        let applicability = Checker::new(net, &Options::new()).applicability(self, method);
+        applicability.map(|applicability| applicability.obstacles).unwrap_or_default()
     }
 
     /// Whether it can be both solved and simulated.
@@ -82,7 +63,7 @@ impl Question {
         matches!(self, Self::Steady | Self::Transient | Self::Passage)
     }
 
-    fn obstacles_for_any_net(self, method: Method) -> Vec<String> {
+    pub(crate) fn obstacles_for_any_net(self, method: Method) -> Vec<String> {
         let mismatch = self.mismatch(method).map(str::to_owned);
         // The race is integrated and not sampled, but its engine lives with the clocks.
         let engine = if self == Self::Race { Method::Simulate } else { method };
@@ -103,7 +84,7 @@ impl Question {
     }
 
     /// Why `method` answers this for no net.
-    fn mismatch(self, method: Method) -> Option<&'static str> {
+    pub(crate) fn mismatch(self, method: Method) -> Option<&'static str> {
         match (self, method) {
             (Self::Passage, Method::Ode) => {
                 Some("the large-population limit has no chance in it, and so no passage time")
@@ -122,8 +103,8 @@ impl Question {
 
     /// The method that is tried first: the one in `options`, or else the preferred one.
     ///
-    /// Unless it was asked for, the exact method gives way to simulation if the net's delays turn
-    /// out to rule it out. The answer names the method that gave it.
+    /// Unless it was asked for, the exact method gives way to simulation if the net's delays or its
+    /// size turn out to rule it out. The answer names the method that gave it.
     pub fn method(self, options: &Options) -> Result<Method> {
         let obstacles_of = |method| {
             let mut obstacles = self.obstacles_for_any_net(method);

@@ -131,14 +131,14 @@ pub struct Point<A> {
 /// Asks `question`, such as `stochnet::steady`, at every point of `grid`.
 ///
 /// All points share one seed, so that this seed reproduces the whole sweep. Where only rates
-/// change, exact answers share one state space too.
+/// change, exact answers share one state space too. The default method is chosen at each point.
 pub fn sweep<A>(
     model: &Model,
     grid: &Grid,
     options: &Options,
     mut question: impl FnMut(&Net, &Options) -> Result<A>,
 ) -> Result<Sweep<A>> {
-    let options = options.clone().seed(options.seed_or_random()).memo(Memo::new());
+    let options = options.clone().default_seed(options.seed_or_random()).memo(Memo::new());
     let total = grid.count()? as u64;
     let mut points = Vec::new();
     grid.for_each(model, |parameters, net| {

@@ -4,7 +4,7 @@
 //! vectors `c` and unknown terms `x`. Weights that annul every `c` are conserved whatever the
 //! terms are, as in Ciardo, "Petri nets with marking-dependent arc cardinality" (1994).
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Listing;
 use super::farkas::{Semiflow, Sparse, semiflows};
@@ -27,12 +27,15 @@ pub struct Incidence {
     columns: Vec<Vec<(usize, Change)>>,
     /// Vectors over the places. The effect of any firing is a linear combination of them.
     effects: Vec<Sparse>,
+    /// The positions in `effects` of the constant parts, which a firing adds exactly once.
+    constants: Vec<usize>,
 }
 
 impl Incidence {
     /// The incidence matrix of `net`.
     pub fn of(net: &Net) -> Self {
         let (mut columns, mut effects) = (Vec::new(), Vec::new());
+        let mut constants = Vec::new();
         for transition in net.transitions() {
             let (constant, varying) = split(transition);
             let fixed = constant.iter().map(|&(place, n)| (place, Change::Fixed(n)));
@@ -41,10 +44,11 @@ impl Incidence {
                 column.insert(place, Change::MarkingDependent);
             }
             columns.push(column.into_iter().collect());
+            constants.push(effects.len());
             effects.push(constant);
             effects.extend(varying);
         }
-        Self { place_count: net.place_count(), columns, effects }
+        Self { place_count: net.place_count(), columns, effects, constants }
     }
 
     /// The places that a transition may change, in order.
@@ -65,11 +69,30 @@ impl Incidence {
 
     /// The minimal weighted sums of places that no firing changes.
     pub fn place_invariants(&self) -> Listing<Semiflow> {
+        semiflows(self.rows().into_iter().enumerate(), self.place_count, self.effects.len())
+    }
+
+    /// The places that are found in some weighted sum that no firing raises, in order.
+    ///
+    /// They are bounded even if tokens leave the net, so that no invariant covers them.
+    pub fn bounded_places(&self) -> Vec<usize> {
+        // One more place for each transition collects what the sum loses, and makes it an invariant.
+        let mut rows = self.rows();
+        rows.extend(self.constants.iter().map(|&column| vec![(column, 1)]));
+        let height = rows.len();
+        let sums = semiflows(rows.into_iter().enumerate(), height, self.effects.len());
+        let members = sums.items.iter().flat_map(|sum| &sum.weights).map(|&(place, _)| place);
+        let places: BTreeSet<usize> = members.filter(|&place| place < self.place_count).collect();
+        places.into_iter().collect()
+    }
+
+    /// For each place, what each of the effects does to it.
+    fn rows(&self) -> Vec<Sparse> {
         let mut rows = vec![Sparse::new(); self.place_count];
         for (column, effect) in self.effects.iter().enumerate() {
             effect.iter().for_each(|&(place, n)| rows[place].push((column, n)));
         }
-        semiflows(rows.into_iter().enumerate(), self.place_count, self.effects.len())
+        rows
     }
 
     /// The minimal collections of firings that leave a marking as it was, if they can occur.

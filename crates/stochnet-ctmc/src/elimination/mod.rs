@@ -19,6 +19,9 @@ use crate::{Accuracy, Chain, Error, Options, Solver};
 /// The most that is ever spent: minutes, and a few gigabytes.
 pub(crate) const UTMOST: Budget = Budget { work: 1e12, entries: 2.5e8 };
 
+/// What it costs to find an order of elimination, in passes over the edges.
+pub(crate) const ORDERING_COST: f64 = 100.0;
+
 /// Eliminates in the chain's own order, on a full matrix.
 pub(crate) fn dense(chain: &Chain, options: &Options) -> Result<Solution, Error> {
     let states = chain.states();
@@ -34,6 +37,7 @@ pub(crate) fn sparse(chain: &Chain, budget: Budget, options: &Options) -> Result
     options.report(solver, 0, None)?;
     // Ordering alone takes about ten words an edge.
     let affordable = 10.0 * chain.edges() as f64 <= budget.entries;
+    options.spend(ORDERING_COST * chain.edges() as f64)?;
     let plan = affordable.then(|| Plan::sparse(chain, budget)).flatten();
     solve(chain, &plan.ok_or(Error::TooCostly { solver, states: chain.states() })?, solver, options)
 }
@@ -47,6 +51,8 @@ pub(crate) fn solve_matrix(mut rates: Vec<Wide>, size: usize) -> Option<Vec<Wide
 }
 
 fn solve(chain: &Chain, plan: &Plan, solver: Solver, options: &Options) -> Result<Solution, Error> {
+    // Dense multiplications are vectorised, so two cost about as much as a visit to an edge.
+    options.spend(plan.work() / 2.0)?;
     let edges = plan::sorted_edges(chain, &plan.position);
     let report = |done| options.report(solver, done, None);
     let weights = match pivot_columns::<f64>(chain, plan, &edges, &report) {

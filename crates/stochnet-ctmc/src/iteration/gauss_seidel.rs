@@ -52,7 +52,13 @@ pub(crate) fn solve(
     let (first, second) = rayon::join(|| begin(0), || begin(1));
     let mut runs = [first, second];
     let (window, most_rounds) = if patience == Patience::Short { (12, 200) } else { (130, 6500) };
-    let schedule = Schedule { solver, iterations_per_round: STEPS * STRIDE, window, most_rounds };
+    let schedule = Schedule {
+        solver,
+        iterations_per_round: STEPS * STRIDE,
+        work_per_iteration: (chain.edges() + 2 * n) as f64,
+        window,
+        most_rounds,
+    };
     let accuracy = converge(&mut runs, &schedule, options)?;
     let [Sweeps { flows, .. }, _] = { runs };
     if tail != Tail::Negligible && flows.iter().any(|&flow| flow < RELEVANT) {

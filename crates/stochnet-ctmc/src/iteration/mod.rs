@@ -42,6 +42,8 @@ trait Run: Send {
 struct Schedule {
     solver: Solver,
     iterations_per_round: usize,
+    /// The cost of one run's iteration, in visits to an edge.
+    work_per_iteration: f64,
     /// Rounds before the rate of convergence is judged, and over which it is.
     window: usize,
     most_rounds: usize,
@@ -61,6 +63,7 @@ fn converge<R: Run>(
     loop {
         let rounds = history.len();
         let report = || options.report(solver, rounds * schedule.iterations_per_round, estimate);
+        options.spend(2.0 * schedule.iterations_per_round as f64 * schedule.work_per_iteration)?;
         let [first, second] = runs;
         let (a, b) = rayon::join(|| first.round(&report), || second.round(&report));
         let (change, distance) = (a?.max(b?), first.distance(second));

@@ -17,6 +17,8 @@ const COARSEST: usize = 24;
 const SETTLED: f64 = 0.05;
 /// The two hierarchies take about 80 bytes an edge.
 const MOST_EDGES: usize = 50_000_000;
+/// What a cycle through all levels costs, in passes over the edges of the finest.
+const CYCLE_COST: f64 = 30.0;
 
 pub(crate) fn solve(
     chain: &Chain,
@@ -44,8 +46,13 @@ fn solve_in<T: Number>(
     let fine = Level::<T>::new(chain);
     let mut runs = [0, 1].map(|run| Cycles::new(&fine, run, options));
     let (window, most_rounds) = if patience == Patience::Short { (15, 100) } else { (60, 1000) };
-    let schedule =
-        Schedule { solver: Solver::Multilevel, iterations_per_round: STEPS, window, most_rounds };
+    let schedule = Schedule {
+        solver: Solver::Multilevel,
+        iterations_per_round: STEPS,
+        work_per_iteration: CYCLE_COST * chain.edges() as f64,
+        window,
+        most_rounds,
+    };
     let accuracy = converge(&mut runs, &schedule, options)?;
     Ok((runs[0].weights.iter().map(|weight| weight.widen()).collect(), accuracy))
 }

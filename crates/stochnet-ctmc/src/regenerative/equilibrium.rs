@@ -42,7 +42,7 @@ impl Equilibrium {
             let options = options.tolerance(50.0 * NEAR);
             let shares = match stationary::solve(&builder.finish()?, Tail::Negligible, &options) {
                 Ok((shares, accuracy)) if accuracy.error <= options.tolerance => shares,
-                Err(Error::Interrupted) => return Err(Error::Interrupted),
+                Err(stop @ (Error::Interrupted | Error::OutOfWork)) => return Err(stop),
                 _ => continue,
             };
             for (&i, share) in class.iter().zip(&shares) {

@@ -103,6 +103,7 @@ impl Effort<'_> {
         if spent < self.next_report.get() {
             return Ok(());
         }
+        self.options.spend(spent - (self.next_report.get() - 1e7).max(0.0))?;
         self.next_report.set(spent + 1e7);
         if spent > MOST_WORK {
             let (state, states) = self.blame.get();

@@ -3,7 +3,7 @@
 use super::laguerre::{Run, TERMS};
 use super::{NEGLIGIBLE, Question, Sink, TransientAccuracy, TransientMethod, waves};
 use crate::accuracy::ROUNDOFF;
-use crate::elimination::{Budget, Plan};
+use crate::elimination::{Budget, ORDERING_COST, Plan};
 use crate::{Error, ErrorKind};
 
 /// The most work for one run, in visits to an edge: about half a minute.
@@ -29,6 +29,7 @@ pub(super) fn solve(question: &Question, budget: f64, sink: &mut Sink) -> Result
     let Some(&first) = times.first() else { return Ok(()) };
     let fewest_solves = 4.0 * STEPS.0 * TERMS as f64;
     let affordable = Budget { work: budget / 4.0, entries: budget / fewest_solves };
+    options.spend(ORDERING_COST * chain.edges() as f64)?;
     let plan = (chain.edges() <= MOST_EDGES && question.steps() < 1e80)
         .then(|| Plan::sparse(chain, affordable))
         .flatten()

@@ -69,11 +69,14 @@ impl<'a> Run<'a> {
             question.report(TransientMethod::Implicit, self.solves)?;
             let now = self.leave_step();
             if length != self.length {
+                question.options.spend(self.plan.work() / 2.0)?;
                 self.resolvent = Resolvent::new(question, self.plan, REACH / length)?;
                 self.work += 30.0 * self.resolvent.cost() + self.plan.work() / 2.0;
                 self.length = length;
             }
+            let before = self.work;
             self.expand(now);
+            question.options.spend(self.work - before)?;
         }
         Ok(())
     }

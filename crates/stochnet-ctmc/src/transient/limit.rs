@@ -28,7 +28,7 @@ impl Limit {
         let initial: Vec<_> = question.occupied().map(|i| (i, question.initial[i])).collect();
         let answer = match long_run(chain, &initial, &question.options.tolerance(tolerance)) {
             Ok(answer) => answer,
-            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(stop @ (Error::Interrupted | Error::OutOfWork)) => return Err(stop),
             Err(_) => return Ok(None),
         };
         let mut share = answer.probabilities;

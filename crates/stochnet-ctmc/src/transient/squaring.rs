@@ -51,6 +51,7 @@ pub(super) fn solve(question: &Question, sink: &mut Sink) -> Result<(), Error> {
         absolute: 4.0 * NEGLIGIBLE,
     };
     sink.admit(accuracy)?;
+    question.options.spend(cost(question))?;
     for batch in times[sink.done..].chunks((1 << 22) / n) {
         let (mut matrix, mut mean) = (Vec::new(), Vec::new());
         for i in 0..n {

@@ -115,6 +115,7 @@ impl Pass<'_> {
         let mut walk = Walk::new(chain, rate, floor, self.compensated);
         // Times in a group share their steps, and each holds a vector or two.
         let group = ((1 << 23) / n).clamp(2, 32);
+        let mut counted = 0.0;
         while sink.done < times.len() {
             let mut targets: Vec<Target> =
                 times[sink.done..].iter().take(group).map(|&t| self.target(t, rate)).collect();
@@ -178,6 +179,8 @@ impl Pass<'_> {
                     return Err(self.question.too_stiff());
                 }
                 if step % 16 == 0 {
+                    options.spend(walk.work - counted)?;
+                    counted = walk.work;
                     self.question.report(TransientMethod::Uniformisation, accuracy.iterations)?;
                 }
                 if accumulated {

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use stochnet_core::formula::{Formula, Variable};
 use stochnet_core::{FixedArc, MAX_TOKENS, Net, TimingKind, TransitionRef};
 
-use super::span::Span;
+use crate::span::{Span, may_fire};
 
 const FREE: Span = Span(0.0, MAX_TOKENS as f64);
 /// The most terms that are summed in finding extinction probabilities.
@@ -118,15 +118,6 @@ impl<'a> Escape<'a> {
         };
         fertile.map(term).collect::<Option<_>>().map(Bound::Falls)
     }
-}
-
-fn may_fire(transition: &TransitionRef<'_>, places: &[Span]) -> bool {
-    let span = |formula: &Formula| Span::of(formula, places);
-    // Multiplicities are rounded to whole numbers.
-    transition.arcs().iter().all(|arc| span(&arc.input).0 < places[arc.place].1 + 0.5)
-        && transition.inhibitors().iter().all(|(place, from)| places[*place].0 < span(from).1)
-        && transition.guard().is_none_or(|guard| span(&guard).truth() != Some(false))
-        && span(&transition.rate_formula()).truth() != Some(false)
 }
 
 /// None unless the transition treats every token of one place alike, however many there are.

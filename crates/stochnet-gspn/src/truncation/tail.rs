@@ -7,7 +7,7 @@ use stochnet_core::Net;
 use stochnet_core::formula::Formula;
 
 use super::Truncated;
-use super::span::Span;
+use crate::span::Span;
 
 /// Smaller probabilities cannot be told from 0.
 const FAINTEST: f64 = 1e-300;

@@ -89,7 +89,7 @@ def settings_of(question: str, keywords: Mapping[str, Any]) -> dict[str, Any]:
     if question in _REQUIRED and keywords.get(_REQUIRED[question]) is None:
         raise TypeError(f"{question}() needs `{_REQUIRED[question]}`")
     settings: dict[str, Any] = dict.fromkeys(
-        set.union({"first_run"}, *ALLOWED.values())
+        set.union({"first_run", "default_seed"}, *ALLOWED.values())
     )
     settings.update(keywords)
     if isinstance(settings["top"], str) and settings["top"] == "all":
@@ -132,7 +132,8 @@ def unused(settings: Mapping[str, Any], method: str) -> list[str]:
             "until",
             "client",
         ],
-        "exact": ["max_states"],
+        # With no method named, it bounds the exact attempt that came first.
+        "exact": ["max_states"] if settings["method"] else [],
     }
     return [
         f"`{name}` has no effect with the {method} method"

@@ -220,7 +220,7 @@ class Model:
             answer = _questions.sweep(
                 question, settings, subject, points, tick, cluster
             )
-        _caution(question, settings, answer.answers[0], answer.notes)
+        self._caution(question, settings, answer.answers, answer.notes)
         return answer
 
     def _ask(self, question: str, keywords: Mapping[str, Any]) -> Any:
@@ -232,8 +232,25 @@ class Model:
         ):
             portable = {**settings, "client": None}
             answer = _questions.answer(question, portable, subject, tick, cluster)
-        _caution(question, settings, answer, getattr(answer, "notes", []))
+        self._caution(question, settings, [answer], getattr(answer, "notes", []))
         return answer
+
+    def _caution(
+        self,
+        question: str,
+        settings: dict[str, Any],
+        answers: list[Any],
+        notes: list[str],
+    ) -> None:
+        # The notes of a race only explain its NaNs.
+        if question != "race":
+            # The model's own warnings were raised when it was made.
+            native = self._subject.native
+            raised = tuple(native.warnings()) if native.is_complete() else ()
+            warn(note for note in notes if not note.endswith(raised))
+        if question in ("steady", "transient", "passage"):
+            methods = [answer.method for answer in answers]
+            warn(unused(settings, "simulate" if "simulate" in methods else methods[0]))
 
     def __repr__(self) -> str:
         native = self._subject.native
@@ -242,16 +259,6 @@ class Model:
             return f"<Model{title}, whose parameters need values>"
         places, transitions = native.size()
         return f"<Model{title}: {places:,} places, {transitions:,} transitions>"
-
-
-def _caution(
-    question: str, settings: dict[str, Any], answer: Any, notes: list[str]
-) -> None:
-    # The notes of a race only explain its NaNs.
-    if question != "race":
-        warn(notes)
-    if question in ("steady", "transient", "passage"):
-        warn(unused(settings, answer.method))
 
 
 def load(

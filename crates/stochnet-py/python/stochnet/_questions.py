@@ -33,6 +33,7 @@ _ANSWERS = {
     "passage": Passage,
     "race": Race,
 }
+_ASKING_FOR_RUNS = ("runs", "precision", "seed", "sampler")
 
 
 @dataclass(frozen=True)
@@ -116,12 +117,13 @@ def _trace(settings: Settings, first: int, runs: int, model: _native.Model) -> A
 
 
 def _seeded(settings: Settings) -> Settings:
-    """With a seed that is short to type, if there was none."""
-    return (
-        {**settings, "seed": secrets.randbits(32)}
-        if settings["seed"] is None
-        else settings
-    )
+    """With a seed that is short to type, in case the caller named none.
+
+    It is kept apart from `seed`, which would ask for a simulation.
+    """
+    if settings["default_seed"] is not None:
+        return settings
+    return {**settings, "default_seed": secrets.randbits(32)}
 
 
 def sweep(
@@ -170,4 +172,7 @@ def _samples(question: str, settings: Settings, subject: Subject) -> bool:
         return question == "simulate"
     if settings["method"] is not None:
         return bool(settings["method"] == "simulate")
+    # A point that is solved in spite of these takes only a moment here.
+    if any(settings[name] is not None for name in _ASKING_FOR_RUNS):
+        return True
     return bool(settings["quasi_steady"]) or not subject.native.has_chain()

@@ -1,16 +1,17 @@
 //! The values that a formula can take over a box of markings, by interval arithmetic (Moore 1966).
 
+use stochnet_core::TransitionRef;
 use stochnet_core::formula::{Binary, Formula, Unary, Variable};
 
 /// The least and the greatest value. Undefined values are not tracked.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Span(pub(super) f64, pub(super) f64);
+pub(crate) struct Span(pub(crate) f64, pub(crate) f64);
 
 const ANY: Span = Span(f64::NEG_INFINITY, f64::INFINITY);
 
 impl Span {
     /// Holds every value of `formula` where each place is within its span.
-    pub(super) fn of(formula: &Formula, places: &[Span]) -> Self {
+    pub(crate) fn of(formula: &Formula, places: &[Span]) -> Self {
         match formula {
             Formula::Constant(x) => Self::around([*x]),
             Formula::Variable(Variable::Tokens(place)) => places[*place],
@@ -33,12 +34,12 @@ impl Span {
     }
 
     /// Whether it holds, if that is the same throughout.
-    pub(super) fn truth(self) -> Option<bool> {
+    pub(crate) fn truth(self) -> Option<bool> {
         let holds = self.0 > 0.0 || self.1 < 0.0;
         (holds || self == Self(0.0, 0.0)).then_some(holds)
     }
 
-    pub(super) fn size(self) -> f64 {
+    pub(crate) fn size(self) -> f64 {
         self.0.abs().max(self.1.abs())
     }
 
@@ -86,4 +87,25 @@ impl Span {
             _ => ANY,
         }
     }
+}
+
+/// False only if `transition` is disabled wherever each place is within its span.
+pub(crate) fn may_fire(transition: &TransitionRef<'_>, places: &[Span]) -> bool {
+    let span = |formula: &Formula| Span::of(formula, places);
+    // Multiplicities are rounded to whole numbers.
+    transition.arcs().iter().all(|arc| span(&arc.input).0 < places[arc.place].1 + 0.5)
+        && transition.inhibitors().iter().all(|(place, from)| places[*place].0 < span(from).1)
+        && transition.guard().is_none_or(|guard| span(&guard).truth() != Some(false))
+        && span(&transition.rate_formula()).truth() != Some(false)
+}
+
+/// True only if `transition` is enabled wherever each place is within its span.
+pub(crate) fn must_fire(transition: &TransitionRef<'_>, places: &[Span]) -> bool {
+    let Some(form) = transition.fixed_form() else { return false };
+    let within = |&(place, least, most): &(usize, u64, u64)| {
+        places[place].0 >= least as f64 && places[place].1 <= most as f64
+    };
+    form.bounds.iter().all(within)
+        && form.condition.is_none_or(|guard| Span::of(&guard, places).truth() == Some(true))
+        && Span::of(&form.rate, places).0 > 0.0
 }
