@@ -17,8 +17,8 @@ use crate::store::hash;
 const STEPS: usize = 1024;
 /// The walks between two looks at the estimate.
 const ROUND: u64 = 16;
-/// The most walks for a unit of effort.
-const WALKS: u64 = 1024;
+/// The most steps, of all walks together, for a unit of effort.
+const MOST_STEPS: usize = 1 << 20;
 /// The counts that may be copied for a unit of effort. Testing a transition is worth eight.
 const WORK: usize = 500_000_000;
 /// Added to Q2, since walks that meet stay together for a while and so meetings come in clumps.
@@ -29,6 +29,7 @@ const PERSISTENCE: f64 = 0.3;
 /// The hashes of the states in the most varied part of a walk, and what the walk cost.
 struct Walk {
     states: Vec<u64>,
+    steps: usize,
     work: usize,
 }
 
@@ -38,12 +39,14 @@ pub(super) fn exceeds(forecast: &Forecast<'_>, effort: usize) -> Result<bool> {
     // The number of states that one walk has seen, and that two have.
     let (mut once, mut twice) = (0.0, 0.0);
     let mut work = 0;
-    for first in (0..WALKS * effort as u64).step_by(ROUND as usize) {
+    let mut steps = 0;
+    for first in (0..).step_by(ROUND as usize) {
         forecast.options.monitor.report("estimating the size", first, None)?;
         let allowed = WORK * effort / (4 * ROUND as usize);
         let walks: Vec<Walk> =
             (first..first + ROUND).into_par_iter().map(|n| walk(forecast, n, allowed)).collect();
         work += walks.iter().map(|walk| walk.work).sum::<usize>();
+        steps += walks.iter().map(|walk| walk.steps).sum::<usize>();
         // A walk that ended early, as when an outbreak fizzles out, has seen only the first states.
         let longest = walks.iter().map(|walk| walk.states.len()).max().unwrap_or(0);
         for walk in walks.iter().filter(|walk| 2 * walk.states.len() >= longest) {
@@ -65,7 +68,7 @@ pub(super) fn exceeds(forecast: &Forecast<'_>, effort: usize) -> Result<bool> {
         // Once many walks have met, more of them raise the estimate only slowly.
         let meetings = (visitors.len() as f64 - once) / effort as f64;
         let is_far_below = meetings > 200.0 && estimate < forecast.room / 100.0;
-        if is_far_below || meetings > 4000.0 || work > WORK * effort {
+        if is_far_below || meetings > 4000.0 || work > WORK * effort || steps > MOST_STEPS * effort {
             break;
         }
     }
@@ -102,7 +105,7 @@ fn walk(forecast: &Forecast<'_>, number: u64, allowed: usize) -> Walk {
     let mut states = states[varied].to_vec();
     states.sort_unstable();
     states.dedup();
-    Walk { states, work }
+    Walk { states, steps: length, work }
 }
 
 /// A random move. Those that even out the counts are favoured, since most states have few zeros.
