@@ -18,6 +18,13 @@ fn compare(
         let net = model(seed).build().unwrap();
         let exact = match ask(&net, &Options::new().method(Method::Exact)) {
             Err(error) if matches!(error.kind(), ErrorKind::TimelessTrap { .. }) => continue,
+            // Some nets that keep their tokens apart have no expansion. The count of scores shows that few do.
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotApplicable { .. })
+                    && net.follows_tokens() =>
+            {
+                continue;
+            }
             exact => exact.unwrap_or_else(|error| panic!("net {seed}: {error}")),
         };
         let sampler =
@@ -63,11 +70,28 @@ fn phase_expansions() {
 }
 
 #[test]
+fn phase_expansions_of_tokens_with_their_own_clocks() {
+    compare(120, random_nets::phased_tokens, 5000, places_at_a_time);
+}
+
+fn long_run(net: &Net, options: &Options) -> Result<Vec<Quantity>> {
+    let answer = stochnet::steady(net, options)?;
+    Ok(answer.places.into_values().chain(answer.throughput.into_values()).collect())
+}
+
+#[test]
 fn regenerative_nets() {
-    compare(30, random_nets::regenerative, 64, |net, options| {
-        let answer = stochnet::steady(net, options)?;
-        Ok(answer.places.into_values().chain(answer.throughput.into_values()).collect())
-    });
+    compare(30, random_nets::regenerative, 64, long_run);
+}
+
+#[test]
+fn regenerative_nets_whose_servers_lose_their_tokens() {
+    compare(
+        15,
+        |seed| random_nets::with_takes(random_nets::regenerative(seed), seed),
+        64,
+        long_run,
+    );
 }
 
 #[test]
@@ -80,8 +104,5 @@ fn discrete_nets_after_some_steps() {
 
 #[test]
 fn discrete_nets_in_the_long_run() {
-    compare(6, random_nets::discrete, 64, |net, options| {
-        let answer = stochnet::steady(net, options)?;
-        Ok(answer.places.into_values().chain(answer.throughput.into_values()).collect())
-    });
+    compare(6, random_nets::discrete, 64, long_run);
 }

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use stochnet::process::Stream;
-use stochnet::{Delay, Memory, Model, Place, Servers, Timing, Transition};
+use stochnet::{Delay, Memory, Model, Place, Servers, Take, Timing, Transition};
 
 pub(crate) const PLACES: usize = 5;
 pub(crate) const TOKENS: u64 = 4;
@@ -59,6 +59,27 @@ pub(crate) fn phased(seed: u64) -> Model {
         transition.servers = Some(random.random_range(1..4).into());
         transition.memory =
             [Memory::Enabling, Memory::Age, Memory::Resample][random.random_range(0..3)];
+    }
+    model
+}
+
+/// `model` with a way to take tokens stated on every place.
+pub(crate) fn with_takes(mut model: Model, seed: u64) -> Model {
+    let mut random = Stream::new(seed, 4);
+    for place in &mut model.places {
+        *place =
+            place.clone().take([Take::First, Take::Last, Take::Random][random.random_range(0..3)]);
+    }
+    model
+}
+
+/// A [`phased`] net whose tokens carry their clocks, with infinite servers for half of the delays.
+pub(crate) fn phased_tokens(seed: u64) -> Model {
+    let (mut model, mut random) = (with_takes(phased(seed), seed), Stream::new(seed, 5));
+    for transition in &mut model.transitions {
+        if matches!(transition.timing, Timing::Delay(_)) && random.random_bool(0.5) {
+            transition.servers = Some(Servers::Infinite);
+        }
     }
     model
 }

@@ -37,11 +37,17 @@ pub(crate) fn test() -> Outcome {
     let here = std::env::current_exe().map_err(|error| error.to_string())?;
     let command = here.with_file_name(format!("stochnet{}", std::env::consts::EXE_SUFFIX));
     let folder = scratch()?;
-    run(Command::new(installed(folder.path())?)
+    let python = installed(folder.path())?;
+    run(Command::new(&python)
         .args(["-m", "pytest", "-q", "-p", "no:cacheprovider"])
         .arg(root().join(PACKAGE))
         .env("STOCHNET", command)
-        .current_dir(folder.path()))
+        .current_dir(folder.path()))?;
+    // A program that was written against an earlier release, and must still run.
+    match std::env::var_os("RELEASED_PYTHON") {
+        Some(program) => run(Command::new(&python).arg(program).current_dir(folder.path())),
+        None => Ok(()),
+    }
 }
 
 pub(crate) fn cluster() -> Outcome {

@@ -154,7 +154,7 @@ impl Error {
         let help = match nearest(name, known.iter().copied()) {
             Some(near) => format!("did you mean `{near}`?"),
             None if known.is_empty() => "none is declared".to_owned(),
-            None => format!("expected one of {}", list_names(&known)),
+            None => format!("expected one of {}", list_up_to(24, &known)),
         };
         Self::from(ErrorKind::Unknown { what, name: name.to_owned() }).with_help(help)
     }
@@ -283,12 +283,14 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .map(|(_, candidate)| candidate)
 }
 
-/// Names for a message: quoted, and cut short when there are very many.
+/// Names for a message: quoted, and at most three of them.
 pub fn list_names(names: &[impl AsRef<str>]) -> String {
-    const SHOWN: usize = 24;
-    let shown: Vec<String> =
-        names.iter().take(SHOWN).map(|n| format!("`{}`", n.as_ref())).collect();
-    match names.len().saturating_sub(SHOWN) {
+    list_up_to(3, names)
+}
+
+fn list_up_to(most: usize, names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<String> = names.iter().take(most).map(|n| format!("`{}`", n.as_ref())).collect();
+    match names.len().saturating_sub(most) {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }

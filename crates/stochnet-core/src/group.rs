@@ -21,8 +21,11 @@ pub struct Group {
     pub(crate) total: usize,
     pub(crate) bounded: bool,
     pub(crate) take: Take,
-    /// Whether its tokens have to be told apart.
-    pub(crate) coloured: bool,
+    pub(crate) states_take: bool,
+    /// Whether the model gives its tokens an identity, by `take` or by attributes.
+    pub(crate) kept_apart: bool,
+    /// Whether that identity can change an answer, so that engines must follow single tokens.
+    pub(crate) followed: bool,
     /// The attributes of each member's listed initial tokens.
     pub(crate) tokens: Vec<f64>,
 }

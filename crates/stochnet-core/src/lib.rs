@@ -78,6 +78,6 @@ pub use rule::{TimingKind, TransitionRef};
 pub use set::{Cell, Rows, Set, Table};
 pub use stochnet_dist as dist;
 pub use token_type::{Attribute, Token};
-#[doc(hidden)]
-pub use tokens::Assignment;
 pub use tokens::{Assigned, Take};
+#[doc(hidden)]
+pub use tokens::{Assignment, ClockOwner};

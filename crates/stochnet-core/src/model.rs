@@ -163,8 +163,10 @@ pub struct Place {
     pub over: Option<String>,
     /// Initial tokens, each with the attributes in which it differs from the defaults. They come before `tokens`.
     pub coloured: Vec<Vec<(String, Expr)>>,
-    /// Which of its tokens a transition takes.
+    /// Which of its tokens a transition takes. [`Self::take()`] sets it, and also states it.
     pub take: Take,
+    /// Whether the default of `take` was asked for.
+    pub(crate) states_first: bool,
     /// Where it is drawn, with y downwards.
     pub position: Option<[f64; 2]>,
 }
@@ -179,6 +181,7 @@ impl Place {
             over: None,
             coloured: Vec::new(),
             take: Take::First,
+            states_first: false,
             position: None,
         }
     }
@@ -200,10 +203,16 @@ impl Place {
         self
     }
 
-    /// Sets which of its tokens a transition takes.
+    /// States which of its tokens a transition takes. Each token then carries its own clocks.
     pub fn take(mut self, take: Take) -> Self {
         self.take = take;
+        self.states_first = take == Take::First;
         self
+    }
+
+    /// Which of its tokens a transition takes, if the model says.
+    pub fn stated_take(&self) -> Option<Take> {
+        (self.states_first || self.take != Take::First).then_some(self.take)
     }
 
     /// Sets the most it may hold.

@@ -26,6 +26,8 @@ pub struct Net {
     pub(crate) place_count: usize,
     /// Where the cells for time and attributes start in a marking.
     pub(crate) cells: usize,
+    /// Whether it declares attributes, or some place states `take`.
+    pub(crate) may_keep_tokens_apart: bool,
     pub(crate) transition_groups: Vec<Group>,
     pub(crate) initial: Vec<u64>,
     /// `u64::MAX` for a place without one.
@@ -54,7 +56,7 @@ impl Net {
         &self.names.parameters
     }
 
-    /// What the reader of its file had to assume or leave out.
+    /// What the reader of its file had to assume or leave out, and what in the model is seldom meant.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -77,8 +79,11 @@ impl Net {
     /// The group that a place belongs to.
     #[doc(hidden)]
     pub fn group_of(&self, place: usize) -> &Group {
-        let groups = self.place_groups();
-        &groups[groups.partition_point(|group| group.members.end <= place)]
+        &self.place_groups()[self.group_index(place)]
+    }
+
+    pub(crate) fn group_index(&self, place: usize) -> usize {
+        self.place_groups().partition_point(|group| group.members.end <= place)
     }
 
     /// The index of the place called `name`.
@@ -99,6 +104,17 @@ impl Net {
     /// The marking at time 0.
     pub fn initial_marking(&self) -> &[u64] {
         &self.initial
+    }
+
+    /// Brings the totals of families up to date, after counts of `marking` were changed by hand.
+    ///
+    /// The methods of a [`TransitionRef`] rely on those totals. [`Self::enabled`] and [`Self::fire`]
+    /// work them out for themselves.
+    pub fn update_totals(&self, marking: &mut [u64]) {
+        for family in self.place_groups().iter().filter(|group| group.is_family()) {
+            let members = marking[family.members()].iter();
+            marking[family.total] = members.fold(0, |sum, &tokens| sum.saturating_add(tokens));
+        }
     }
 
     /// The number of transitions.
@@ -189,6 +205,8 @@ impl Net {
     /// The transitions that may fire next: the immediate ones of the highest priority if any is
     /// enabled, and otherwise the enabled timed ones.
     pub fn enabled(&self, marking: &[u64]) -> Result<Vec<TransitionRef<'_>>> {
+        let marking = &mut marking.to_vec();
+        self.update_totals(marking);
         let mut choices = Vec::new();
         self.immediate_choices(marking, &mut choices)?;
         let mut enabled: Vec<_> =
@@ -210,6 +228,7 @@ impl Net {
         let transition = self.transition(transition);
         if self.enabled(marking)?.iter().any(|t| t.index() == transition.index()) {
             let mut after = marking.to_vec();
+            self.update_totals(&mut after);
             transition.fire(&mut after)?;
             marking.copy_from_slice(&after);
             return Ok(());

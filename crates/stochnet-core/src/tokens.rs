@@ -17,10 +17,22 @@ pub enum Take {
     First,
     /// The last to have arrived.
     Last,
-    /// One at random, which stays that transition's choice while it lies there.
+    /// One at random, drawn as the transition fires. A transition whose timing reads the token's
+    /// attributes draws it beforehand, and keeps it while it lies there.
     Random,
 }
 crate::options::spelled!(Take, "way to take", First = "first", Last = "last", Random = "random");
+
+/// Which token of a place a transition's clock belongs to. The clock is lost when that token leaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClockOwner {
+    /// Infinite servers: each token has a clock, and is taken when that fires.
+    EachToken,
+    /// Several servers: each picks a token by `take` when it starts, and takes it when it ends.
+    TokenInService,
+    /// The token that `take` would pick now.
+    NextToken,
+}
 
 /// What a firing gives to an attribute.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +75,8 @@ pub(crate) struct TokenRule {
     pub(crate) groups: Vec<usize>,
     /// See [`TransitionRef::depends_on_one_token`].
     pub(crate) local: bool,
+    /// The slot of the place whose tokens own its clocks, and in which way.
+    pub(crate) owner: Option<(usize, ClockOwner)>,
 }
 
 /// One entry of a transition's `set`.
@@ -84,6 +98,13 @@ impl Net {
         self.initial.len() > self.cells
     }
 
+    /// Whether counting tokens is not enough: it [needs tokens](Self::needs_tokens), or it matters
+    /// which token takes its clocks away with it.
+    #[doc(hidden)]
+    pub fn follows_tokens(&self) -> bool {
+        self.needs_tokens() || self.place_groups().iter().any(|group| group.followed)
+    }
+
     /// The default of each attribute.
     pub fn attributes(&self) -> &indexmap::IndexMap<String, f64> {
         &self.names.attributes
@@ -91,7 +112,7 @@ impl Net {
 
     /// How tokens are taken from `place`, if they can differ in a way that matters.
     pub fn take(&self, place: usize) -> Option<Take> {
-        Some(self.group_of(place)).filter(|group| group.coloured).map(|group| group.take)
+        Some(self.group_of(place)).filter(|group| group.followed).map(|group| group.take)
     }
 
     /// The attributes, end to end, of the initial tokens that were listed for `place`. Any further
@@ -172,11 +193,13 @@ impl<'n> TransitionRef<'n> {
         )
     }
 
-    /// Whether its servers are infinite.
+    /// The place whose tokens own its clocks, and in which way, if that place's tokens are followed.
     #[doc(hidden)]
     #[inline]
-    pub fn has_infinite_servers(&self) -> bool {
-        matches!(self.rule.servers, Count::Fixed(u64::MAX))
+    pub fn clock_owner(&self) -> Option<(usize, ClockOwner)> {
+        let tokens = self.rule.tokens.as_deref()?;
+        let (slot, owner) = tokens.owner?;
+        self.net.place_groups()[tokens.groups[slot]].followed.then(|| (self.place(slot), owner))
     }
 
     /// Whether it takes a single token, and when it does so depends on nothing but that token's attributes.
@@ -186,7 +209,7 @@ impl<'n> TransitionRef<'n> {
         self.token_rule().any(|rule| rule.local)
     }
 
-    /// The places of its inputs, in written order. Empty in a net without attributes.
+    /// The places of its inputs, in written order. Empty in a net with neither attributes nor `take`.
     pub fn input_places(&self) -> impl Iterator<Item = usize> + use<'n> {
         let this = *self;
         self.token_rule().flat_map(|rule| &rule.terms[0]).map(move |term| this.place(term.0))

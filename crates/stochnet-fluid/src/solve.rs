@@ -178,11 +178,21 @@ fn read(
                 return Err(Error::from(kind)
                     .with_help("say what it is there with if(condition, value, 0)"));
             }
-            Measured::Derived(formula) => formula.evaluate(&|variable| match variable {
-                Variable::Mean(index) => rewards[index],
-                Variable::Throughput(group) => throughputs[group],
-                _ => f64::NAN,
-            }),
+            Measured::Derived(formula) => {
+                let total = |variable| match variable {
+                    Variable::Mean(index) => rewards[index],
+                    Variable::Throughput(group) => throughputs[group],
+                    _ => f64::NAN,
+                };
+                if !formula.is_affine() {
+                    formula.evaluate(&total)
+                } else if duration > 0.0 {
+                    // The constant term is integrated too.
+                    formula.evaluate(&|variable| total(variable) / duration) * duration
+                } else {
+                    0.0
+                }
+            }
             _ => f64::NAN,
         });
     }

@@ -16,7 +16,7 @@ impl Compiler<'_> {
             && self.tokens.reads.iter().any(|read| Some(read.0) == first)
     }
 
-    /// `None` in a net without attributes, for a transition at which nothing is measured.
+    /// `None` where no place can keep its tokens apart, and nothing is measured at its firings.
     pub(super) fn token_rule(
         &mut self,
         marks: &[Mark<'_>],
@@ -67,7 +67,7 @@ impl Compiler<'_> {
             let value = resolve(&measure.value, self).map_err(|e| self.net.locate(e, location))?;
             self.tokens.marks.push((position, value));
         }
-        Ok((!names.attributes.is_empty() || !marks.is_empty())
+        Ok((self.net.may_keep_tokens_apart || !marks.is_empty())
             .then(|| Box::new(std::mem::take(&mut self.tokens))))
     }
 }
@@ -88,9 +88,10 @@ pub(super) fn is_local(rule: &Rule) -> bool {
         && tokens.reads[..tokens.timing_reads].iter().all(|read| read.0 == slot)
 }
 
-/// Marks the places that a token can reach with other than default attributes, and from which it
-/// can go on to be read. All others stay plain counters.
-pub(super) fn colour(net: &mut Net) {
+/// Marks the places that keep their tokens apart: those that state `take`, and those that a token
+/// can reach with other than default attributes. Those from which such a token can go on to be
+/// read are also followed.
+pub(super) fn mark_places(net: &mut Net) {
     let rules = || net.rules.iter().filter_map(|rule| rule.tokens.as_deref());
     let groups = net.place_groups();
     let mut moves = [vec![Vec::new(); groups.len()], vec![Vec::new(); groups.len()]];
@@ -108,7 +109,8 @@ pub(super) fn colour(net: &mut Net) {
     let (reached, wanted) =
         (closure(&moves[0], sources.collect()), closure(&moves[1], read.collect()));
     for (index, group) in net.names.place_groups.iter_mut().enumerate() {
-        group.coloured = reached[index] && wanted[index];
+        group.kept_apart = group.states_take || reached[index];
+        group.followed = reached[index] && wanted[index];
     }
 }
 

@@ -2,12 +2,15 @@
 
 mod attributes;
 mod names;
+mod occupancy;
+mod owners;
 mod parameters;
 mod place;
 mod resolve;
 mod sets;
 mod slips;
 mod timing;
+mod token_warnings;
 mod transition;
 
 use std::collections::BTreeMap;
@@ -35,6 +38,8 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
         names,
         place_count: 0,
         cells: 0,
+        may_keep_tokens_apart: !model.attributes.is_empty()
+            || model.places.iter().any(|place| place.stated_take().is_some()),
         constants: Vec::new(),
         transition_groups: Vec::new(),
         initial: Vec::new(),
@@ -65,6 +70,7 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
     for (declared, marks) in model.transitions.iter().zip(&marks) {
         transition::add(&mut net, declared, marks)?;
         net.warnings.extend(slips::of(declared));
+        net.warnings.extend(slips::one_server_for_a_crowd(&net, declared));
     }
     let rules = net.rules.iter().filter_map(|rule| rule.tokens.as_ref());
     if let Some(reads) = rules
@@ -73,8 +79,10 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
         .max()
     {
         net.initial.resize(net.cells + 1 + reads, f64::NAN.to_bits());
-        attributes::colour(&mut net);
     }
+    attributes::mark_places(&mut net);
+    owners::assign(&mut net);
+    net.warnings.extend(token_warnings::of(&net));
     let mut levels = BTreeMap::<u64, Vec<usize>>::new();
     for immediate in net.transitions().filter(|t| t.timing() == TimingKind::Immediate) {
         levels.entry(immediate.priority()).or_default().push(immediate.index());

@@ -102,7 +102,9 @@ pub(super) fn add(net: &mut Net, place: &Place) -> Result<()> {
     unfolded
         .map_err(|e| if e.location().is_some() { e } else { net.locate(e, location.clone()) })?;
     group.members.end += initial.len();
-    (group.bounded, group.take) = (capacity.is_some(), place.take);
+    group.bounded = capacity.is_some();
+    group.take = place.take;
+    group.states_take = place.stated_take().is_some();
     net.initial.append(&mut initial);
     net.capacities.append(&mut capacities);
     net.names.place_groups.push(group);

@@ -1,6 +1,6 @@
 //! Warnings of what is allowed in a transition, but seldom meant.
 
-use crate::{Expr, Timing, Transition};
+use crate::{Expr, Net, Timing, Transition};
 
 pub(super) fn of(transition: &Transition) -> impl Iterator<Item = String> {
     let name = &transition.name;
@@ -22,4 +22,38 @@ pub(super) fn of(transition: &Transition) -> impl Iterator<Item = String> {
              write 1 to fire only while that place is empty"
         )
     }))
+}
+
+/// A general delay that serves a crowd one token at a time, only because `servers` was left out.
+/// `declared` is the transition that was added to `net` last.
+pub(super) fn one_server_for_a_crowd(net: &Net, declared: &Transition) -> Option<String> {
+    let Timing::Delay(delay) = &declared.timing else { return None };
+    if declared.servers.is_some() || delay.spec().kind == "exponential" {
+        return None;
+    }
+    let group = net.transition_groups.last()?;
+    let place = group.members().find_map(|member| crowded_input(net, member))?;
+    Some(format!(
+        "`{}` has one server, so the {} tokens of `{}` pass through it one after another; write \
+         servers = \"infinite\" to give each its own delay, or servers = 1 if they queue",
+        group.name,
+        net.initial[place],
+        net.place_name(place)
+    ))
+}
+
+/// The place that a transition consumes from, if the initial marking has inputs for several firings.
+fn crowded_input(net: &Net, transition: usize) -> Option<usize> {
+    let transition = net.transition(transition);
+    if !super::owners::inputs(transition.rule)
+        .all(|flow| net.initial[transition.place(flow.slot)] > 1)
+    {
+        return None;
+    }
+    let mut inputs = transition.fixed_arcs()?;
+    inputs.retain(|arc| arc.input > 0);
+    if inputs.iter().any(|arc| net.initial[arc.place] / arc.input < 2) {
+        return None;
+    }
+    inputs.iter().find(|arc| arc.change() < 0).or(inputs.first()).map(|arc| arc.place)
 }

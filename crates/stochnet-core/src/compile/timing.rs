@@ -6,6 +6,7 @@ use super::bad_constant;
 use super::transition::Compiler;
 use crate::delay::{CompiledDelay, key_of};
 use crate::discrete::PROBABILITY;
+use crate::formula::{Binary, Formula};
 use crate::rule::Pace;
 use crate::{Delay, Error, Expr, Law, Memory, Result, Timing};
 
@@ -34,7 +35,15 @@ impl Compiler<'_> {
             }
             Timing::Delay(delay) => match exponential_rate(delay.spec()) {
                 Some(rate) => self.exponential(rate, "delay.rate", remembered),
-                None => Ok(Pace::Delay(Box::new(self.law(delay.spec(), "delay")?))),
+                None => {
+                    let delay = self.law(delay.spec(), "delay")?;
+                    match constant_hazard(&delay) {
+                        Some(rate) if !remembered && !self.reads_each_token() => {
+                            Ok(Pace::Rate(rate))
+                        }
+                        _ => Ok(Pace::Delay(Box::new(delay))),
+                    }
+                }
             },
         }
     }
@@ -81,5 +90,35 @@ fn exponential_rate(spec: &Spec<Expr>) -> Option<&Expr> {
     match spec.fields.as_slice() {
         [(name, Field::Number(rate))] if spec.kind == "exponential" && name == "rate" => Some(rate),
         _ => None,
+    }
+}
+
+/// The rate of a delay that is exponential under another name, such as a Weibull of shape 1.
+fn constant_hazard(delay: &CompiledDelay) -> Option<Formula> {
+    if let Law::Fixed(law) = &delay.law
+        && let Some(chain) = law.phase_type()
+    {
+        let is_one_phase = chain.initial == [1.0] && chain.generator[0][0] < 0.0;
+        return is_one_phase.then(|| Formula::Constant(-chain.generator[0][0]));
+    }
+    if delay.parameters.is_empty() && matches!(delay.law, Law::Varying(_)) {
+        // Its constant parameters are invalid, which is reported where the delay is needed.
+        return None;
+    }
+    let field = |name: &str| match delay.spec.fields.iter().find(|field| field.0 == name)? {
+        (_, Field::Number(Slot::Fixed(value))) => Some(Formula::Constant(*value)),
+        (_, Field::Number(Slot::Variable(index))) => Some(delay.parameters[*index].clone()),
+        _ => None,
+    };
+    let shape = match delay.spec.kind.as_str() {
+        "weibull" | "gamma" => field("shape"),
+        "erlang" => field("phases"),
+        _ => return None,
+    };
+    let reciprocal = |mean: Formula| Formula::Constant(1.0).binary(Binary::Divide, mean);
+    match shape {
+        Some(Formula::Constant(1.0)) => field("rate").or_else(|| field("scale").map(reciprocal)),
+        Some(_) => None,
+        None => field("mean").filter(|mean| field("sd").as_ref() == Some(mean)).map(reciprocal),
     }
 }

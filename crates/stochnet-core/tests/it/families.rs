@@ -136,3 +136,19 @@ fn a_net_that_reads_attributes_has_a_structure_and_warns_of_shared_tokens() {
     assert_eq!(stochnet_core::structure::Structure::of(&net).unwrap().arcs, 1);
     assert!(net.warnings()[0].contains("`serve` read the same token"));
 }
+
+#[test]
+fn the_token_game_works_out_the_totals_of_a_marking_made_by_hand() {
+    let net = Model::new("")
+        .with_set(Set::range("units", 2))
+        .place_with(Place::new("Down[i]", 0).over("i in units"))
+        .place("Alarms", 0)
+        .transition(Transition::exponential("alarm", "-> Alarms", 1).guard("sum(Down) > 0"))
+        .build()
+        .unwrap();
+    let mut marking = net.initial_marking().to_vec();
+    marking[1] = 3;
+    assert_eq!(net.enabled(&marking).unwrap().len(), 1);
+    net.fire(0, &mut marking).unwrap();
+    assert_eq!(marking, [0, 3, 1, 3]);
+}

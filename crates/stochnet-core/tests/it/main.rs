@@ -9,6 +9,7 @@ mod measures;
 mod properties;
 mod relations;
 mod values;
+mod warnings;
 
 use stochnet_core::{Model, Net, Transition};
 

@@ -5,78 +5,182 @@ use stochnet_core::MAX_TOKENS;
 /// The phase of a clock whose first phase is not drawn yet. Drawn ones count from 1.
 pub(super) const UNARMED: usize = 0;
 
+/// The clock that one token has for one transition, with its phase.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum TokenClock {
+    Running(usize),
+    Stopped(usize),
+    None,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Bank {
     /// The oldest first, where the order is kept.
     pub(super) running: Vec<usize>,
     /// Under age memory; the last resumes first.
     pub(super) stopped: Vec<usize>,
+    /// Where the clocks belong to tokens, the same clocks again, by token. Those past the end have none.
+    pub(super) by_token: Vec<TokenClock>,
     /// A digest of the parameters under which the clocks were armed, or 0.
     pub(super) parameters: u64,
 }
 
 impl Bank {
+    pub(super) fn of_tokens(by_token: Vec<TokenClock>, parameters: u64) -> Self {
+        let mut bank = Self { parameters, ..Self::default() };
+        for &clock in &by_token {
+            match clock {
+                TokenClock::Running(phase) => bank.running.push(phase),
+                TokenClock::Stopped(phase) => bank.stopped.push(phase),
+                TokenClock::None => {}
+            }
+        }
+        Self { by_token, ..bank }
+    }
+
     pub(super) fn any_armed(&self) -> bool {
         self.running.iter().chain(&self.stopped).any(|&phase| phase != UNARMED)
     }
+
+    /// Moves the running clock at `position` to `phase`.
+    pub(super) fn set_phase(&mut self, position: usize, phase: usize) {
+        if let Some(token) = self.token_of(position) {
+            self.by_token[token] = TokenClock::Running(phase);
+        }
+        self.running[position] = phase;
+    }
+
+    /// Removes the running clock at `position`, and gives its token if it has one.
+    pub(super) fn spend(&mut self, position: usize) -> Option<usize> {
+        self.running.remove(position);
+        let token = self.token_of(position)?;
+        self.by_token[token] = TokenClock::None;
+        Some(token)
+    }
+
+    fn token_of(&self, position: usize) -> Option<usize> {
+        let is_running = |&token: &usize| matches!(self.by_token[token], TokenClock::Running(_));
+        (0..self.by_token.len()).filter(is_running).nth(position)
+    }
 }
 
-/// Where a bank lies in a state: its parameters, then either two lists or a count for each phase.
+/// How the clocks of a bank are written, after the count that holds its parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Layout {
+    /// A count for each phase. That makes the fewest states, but cannot tell which clock is the youngest.
+    Counts,
+    /// The list of running clocks and that of stopped ones, each as the digits of one count.
+    Lists,
+    /// A digit for each token of a place, in this many counts.
+    ByToken { cells: usize },
+}
+
+/// Where a bank lies in a state.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slots {
     pub(super) first: usize,
     pub(super) phases: usize,
-    /// Counts make far fewer states, but cannot tell which clock is the youngest.
-    pub(super) ordered: bool,
+    pub(super) layout: Layout,
 }
 
 impl Slots {
     pub(super) fn len(&self) -> usize {
-        1 + if self.ordered { 2 } else { 1 + self.phases }
-    }
-
-    fn base(&self) -> u64 {
-        self.phases as u64 + 2
+        1 + match self.layout {
+            Layout::Counts => 1 + self.phases,
+            Layout::Lists => 2,
+            Layout::ByToken { cells } => cells,
+        }
     }
 
     pub(super) fn read(&self, state: &[u64]) -> Bank {
         let counts = &state[self.first + 1..self.first + self.len()];
-        let list = |number: u64| {
-            let digits = std::iter::successors(Some(number), |rest| Some(rest / self.base()));
-            digits
-                .take_while(|&rest| rest > 0)
-                .map(|rest| (rest % self.base()) as usize - 1)
-                .collect()
-        };
-        let (running, stopped) = if self.ordered {
-            (list(counts[0]), list(counts[1]))
-        } else {
-            let phases = counts.iter().enumerate().rev();
-            (
-                phases
-                    .flat_map(|(phase, &count)| std::iter::repeat_n(phase, count as usize))
-                    .collect(),
-                Vec::new(),
-            )
-        };
-        Bank { running, stopped, parameters: state[self.first] }
+        let mut bank = Bank { parameters: state[self.first], ..Bank::default() };
+        match self.layout {
+            Layout::Counts => {
+                for (phase, &count) in counts.iter().enumerate().rev() {
+                    bank.running.extend(std::iter::repeat_n(phase, count as usize));
+                }
+            }
+            Layout::Lists => {
+                bank.running = self.digits(counts[0]).map(|digit| digit - 1).collect();
+                bank.stopped = self.digits(counts[1]).map(|digit| digit - 1).collect();
+            }
+            Layout::ByToken { .. } => {
+                let mut clocks = Vec::new();
+                for (cell, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
+                    clocks.resize(cell * self.digits_in_a_count(), TokenClock::None);
+                    clocks.extend(self.digits(count).map(|digit| self.clock_of(digit)));
+                }
+                bank = Bank::of_tokens(clocks, bank.parameters);
+            }
+        }
+        bank
     }
 
-    /// `None` if a list is too long for a count.
+    /// `None` if there are more clocks than its counts can hold.
     pub(super) fn write(&self, bank: &Bank, state: &mut [u64]) -> Option<()> {
         state[self.first] = if bank.any_armed() { bank.parameters } else { 0 };
         let counts = &mut state[self.first + 1..self.first + self.len()];
-        if !self.ordered {
-            counts.fill(0);
-            bank.running.iter().for_each(|&phase| counts[phase] += 1);
-            return Some(());
-        }
-        for (count, list) in counts.iter_mut().zip([&bank.running, &bank.stopped]) {
-            let push = |number: u64, &phase: &usize| {
-                number.checked_mul(self.base())?.checked_add(phase as u64 + 1)
-            };
-            *count = list.iter().rev().try_fold(0, push).filter(|&number| number <= MAX_TOKENS)?;
+        counts.fill(0);
+        match self.layout {
+            Layout::Counts => bank.running.iter().for_each(|&phase| counts[phase] += 1),
+            Layout::Lists => {
+                counts[0] = self.number(bank.running.iter().map(|&phase| phase + 1))?;
+                counts[1] = self.number(bank.stopped.iter().map(|&phase| phase + 1))?;
+            }
+            Layout::ByToken { .. } => {
+                for (cell, clocks) in bank.by_token.chunks(self.digits_in_a_count()).enumerate() {
+                    let number = self.number(clocks.iter().map(|&clock| self.digit_of(clock)))?;
+                    if number > 0 {
+                        *counts.get_mut(cell)? = number;
+                    }
+                }
+            }
         }
         Some(())
+    }
+
+    /// The digit 0 stands for no clock, and the next ones for [`UNARMED`] and each phase. A token's
+    /// clock has as many again for being stopped.
+    fn base(&self) -> u64 {
+        match self.layout {
+            Layout::ByToken { .. } => 2 * self.phases as u64 + 2,
+            _ => self.phases as u64 + 2,
+        }
+    }
+
+    fn digits_in_a_count(&self) -> usize {
+        MAX_TOKENS.ilog(self.base()) as usize
+    }
+
+    fn digit_of(&self, clock: TokenClock) -> usize {
+        match clock {
+            TokenClock::None => 0,
+            TokenClock::Running(phase) => 1 + phase,
+            TokenClock::Stopped(phase) => 1 + self.phases + phase,
+        }
+    }
+
+    fn clock_of(&self, digit: usize) -> TokenClock {
+        match digit {
+            0 => TokenClock::None,
+            _ if digit <= 1 + self.phases => TokenClock::Running(digit - 1),
+            _ => TokenClock::Stopped(digit - 1 - self.phases),
+        }
+    }
+
+    /// The digits of `number`, from the least significant to the last that is not 0.
+    fn digits(&self, number: u64) -> impl Iterator<Item = usize> {
+        let base = self.base();
+        let rests = std::iter::successors(Some(number), move |rest| Some(rest / base));
+        rests.take_while(|&rest| rest > 0).map(move |rest| (rest % base) as usize)
+    }
+
+    fn number(&self, digits: impl DoubleEndedIterator<Item = usize>) -> Option<u64> {
+        let mut number = 0u64;
+        for digit in digits.rev() {
+            number = number.checked_mul(self.base())?.checked_add(digit as u64)?;
+        }
+        (number <= MAX_TOKENS).then_some(number)
     }
 }

@@ -4,25 +4,31 @@
 //! time, and two kinds of timeless state tell the regenerative solver when it starts and fires.
 
 mod bank;
+mod needs;
+mod setup;
 mod timer;
+mod tokens;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use stochnet_core::dist::FiringDistribution;
 use stochnet_core::system::{Successors, TransitionSystem};
-use stochnet_core::{Memory, Net, Result, TimingKind, list_names};
+use stochnet_core::{Net, Result, list_names};
 
 use crate::StateSpace;
 use crate::regenerative::Role;
-use bank::{Bank, Slots, UNARMED};
-use timer::{Timer, Treatment, obstacle};
+use bank::{Bank, Layout, UNARMED};
+use needs::SharedNeeds;
+use timer::{Timer, obstacle};
+use tokens::{OwnToken, TokenPlace};
 
 /// The last count of a state is 1 while the general clock fires.
 pub(crate) struct Expansion<'n> {
     net: &'n Net,
     timers: Vec<Timer<'n>>,
+    /// The places whose tokens own clocks, by index.
+    token_places: BTreeMap<usize, TokenPlace<'n>>,
     /// Whether the question has a method for a clock that is not of phase type.
     regenerative: bool,
     initial: Vec<u64>,
@@ -47,39 +53,39 @@ impl<'n> Expansion<'n> {
         regenerative: bool,
         analyse: impl Fn(&Self) -> Result<T>,
     ) -> Result<T> {
-        let mut ordered = BTreeSet::new();
+        let needs = SharedNeeds::default();
         loop {
-            let expansion = Self::new(net, regenerative, &ordered)?;
-            let (outcome, known) = (analyse(&expansion), ordered.len());
-            let unordered =
-                expansion.timers.iter().filter(|timer| timer.needs_order.load(Ordering::Relaxed));
-            ordered.extend(unordered.map(|timer| timer.transition.index()));
-            if outcome.is_ok() || ordered.len() == known {
+            let known = needs.get();
+            let outcome = Self::new(net, regenerative, &needs).and_then(|this| analyse(&this));
+            if outcome.is_ok() || needs.get() == known {
                 return outcome;
             }
         }
     }
 
-    fn new(net: &'n Net, regenerative: bool, ordered: &BTreeSet<usize>) -> Result<Self> {
-        let (mut timers, mut first) = (Vec::<Timer<'n>>::new(), net.initial_marking().len());
-        for transition in net.transitions().filter(|t| t.timing() == TimingKind::Delay) {
-            let treatment = match timers.last() {
-                Some(sibling) if sibling.transition.group() == transition.group() => {
-                    sibling.treatment.clone()
-                }
-                _ => Treatment::of(transition, net),
-            };
-            let ordered = ordered.contains(&transition.index())
-                || transition.memory() == Memory::Age
-                || transition.servers().constant() == Some(1.0);
-            let slots = Slots { first, phases: treatment.phase_count(), ordered };
-            first += slots.len();
-            timers.push(Timer { net, transition, treatment, slots, needs_order: false.into() });
-        }
+    fn new(net: &'n Net, regenerative: bool, needs: &SharedNeeds) -> Result<Self> {
+        let timers = setup::timers(net, needs);
+        let token_places = setup::token_places(net, &timers, needs);
         let mut initial = net.initial_marking().to_vec();
-        initial.resize(first + 1, 0);
-        timers.iter().try_for_each(|timer| timer.adjust(&mut initial))?;
-        Ok(Self { net, timers, regenerative, initial })
+        let end = timers.last().map_or(initial.len(), |last| last.slots.first + last.slots.len());
+        initial.resize(end + 1, 0);
+        let this = Self { net, timers, token_places, regenerative, initial: Vec::new() };
+        this.adjust(&mut initial)?;
+        Ok(Self { initial, ..this })
+    }
+
+    /// Starts and stops clocks to suit the marking in `state`.
+    fn adjust(&self, state: &mut [u64]) -> Result<()> {
+        for timer in self.timers.iter().filter(|timer| !timer.is_by_token()) {
+            timer.adjust(state)?;
+        }
+        self.token_places.values().try_for_each(|place| place.adjust(state))
+    }
+
+    /// The place whose tokens each have a clock of `timer`.
+    fn place_of(&self, timer: &Timer<'_>) -> Option<&TokenPlace<'n>> {
+        let (place, _) = timer.transition.clock_owner().filter(|_| timer.is_by_token())?;
+        self.token_places.get(&place)
     }
 
     /// The roles of the states of `space`, or `None` if it is a Markov chain.
@@ -149,24 +155,65 @@ impl<'n> Expansion<'n> {
         }
     }
 
-    /// Adds the firing of `transition`. `spent` is its bank without the clock that fired, if it has one.
+    /// Adds the firing of `transition`, from a state in which any clock that it spent is gone.
     fn fire(
         &self,
         transition: usize,
         weight: f64,
-        spent: Option<(&Timer<'_>, &Bank)>,
+        own: Option<OwnToken>,
         state: &[u64],
         successors: &mut Successors,
     ) -> Result<()> {
-        let next = successors.push(weight, &[(transition, 1)], state);
-        next[state.len() - 1] = 0;
-        spent.map_or(Ok(()), |(timer, bank)| timer.write(bank, next))?;
-        self.net.transition(transition).fire(next)?;
-        self.timers.iter().try_for_each(|timer| timer.adjust(next))
+        let transition = self.net.transition(transition);
+        let mut add = |state: &[u64], weight: f64| {
+            let next = successors.push(weight, &[(transition.index(), 1)], state);
+            next[state.len() - 1] = 0;
+            transition.fire(next)?;
+            self.adjust(next)
+        };
+        let mut inputs: Vec<&TokenPlace<'_>> =
+            transition.input_places().filter_map(|place| self.token_places.get(&place)).collect();
+        if inputs.is_empty() {
+            return add(state, weight);
+        }
+        inputs.sort_by_key(|input| input.place);
+        inputs.dedup_by_key(|input| input.place);
+        let own_place = transition.clock_owner().map(|(place, _)| place);
+        let mut outcomes = vec![(state.to_vec(), weight)];
+        for input in inputs {
+            let own = own.filter(|_| own_place == Some(input.place));
+            for (state, weight) in std::mem::take(&mut outcomes) {
+                let ways = input.remove_tokens(transition, own, &state)?.into_iter();
+                outcomes.extend(ways.map(|(state, probability)| (state, weight * probability)));
+            }
+        }
+        outcomes.iter().try_for_each(|(state, weight)| add(state, *weight))
+    }
+
+    /// Adds the firing of the running clock at `position` in `bank`.
+    fn fire_clock(
+        &self,
+        (timer, bank): (&Timer<'_>, &Bank),
+        position: usize,
+        weight: f64,
+        state: &[u64],
+        successors: &mut Successors,
+    ) -> Result<()> {
+        let (mut bank, mut state) = (bank.clone(), state.to_vec());
+        let own = bank.spend(position).map(OwnToken::At);
+        timer.write(&bank, &mut state)?;
+        self.fire(timer.transition.index(), weight, own, &state, successors)
+    }
+
+    /// Writes a bank in which a clock has changed its phase.
+    fn write_phases(&self, timer: &Timer<'_>, bank: &Bank, state: &mut [u64]) -> Result<()> {
+        timer.write(bank, state)?;
+        self.place_of(timer).map_or(Ok(()), |place| place.sort(state))
     }
 
     /// Adds the first phases of the oldest clock that has none.
     fn arm(
+        &self,
         timer: &Timer<'_>,
         mut bank: Bank,
         state: &[u64],
@@ -177,8 +224,8 @@ impl<'n> Expansion<'n> {
         let position = bank.running.iter().position(|&phase| phase == UNARMED).unwrap_or(0);
         bank.parameters = timer.parameters(state);
         initial.into_iter().try_for_each(|(phase, probability)| {
-            bank.running[position] = phase;
-            timer.write(&bank, successors.push(probability, &[], state))
+            bank.set_phase(position, phase);
+            self.write_phases(timer, &bank, successors.push(probability, &[], state))
         })
     }
 
@@ -193,25 +240,28 @@ impl<'n> Expansion<'n> {
             successors.push(1.0, &[], state)[state.len() - 1] = 1;
             return Ok(());
         };
+        // Of a run of interchangeable clocks the first moves, at the rate of them all.
+        let runs = match (self.place_of(timer), timer.slots.layout) {
+            (Some(place), _) => place.alike_clocks(timer, state),
+            (None, Layout::Counts) => {
+                bank.running.chunk_by(|a, b| a == b).map(<[_]>::len).collect()
+            }
+            (None, _) => vec![1; bank.running.len()],
+        };
         let mut position = 0;
-        for alike in bank.running.chunk_by(|a, b| a == b && !timer.slots.ordered) {
-            for &(to, rate) in phases.moves[alike[0] - 1].iter().filter(|&&(_, rate)| rate > 0.0) {
-                let (mut next, rate) = (bank.clone(), rate * alike.len() as f64);
+        for run in runs {
+            let moves = &phases.moves[bank.running[position] - 1];
+            for &(to, rate) in moves.iter().filter(|&&(_, rate)| rate > 0.0) {
+                let rate = rate * run as f64;
                 if let Some(phase) = to {
-                    next.running[position] = phase;
-                    timer.write(&next, successors.push(rate, &[], state))?;
+                    let mut next = bank.clone();
+                    next.set_phase(position, phase);
+                    self.write_phases(timer, &next, successors.push(rate, &[], state))?;
                 } else {
-                    next.running.remove(position);
-                    self.fire(
-                        timer.transition.index(),
-                        rate,
-                        Some((timer, &next)),
-                        state,
-                        successors,
-                    )?;
+                    self.fire_clock((timer, bank), position, rate, state, successors)?;
                 }
             }
-            position += alike.len();
+            position += run;
         }
         Ok(())
     }
@@ -253,23 +303,23 @@ impl TransitionSystem for Expansion<'_> {
         let mut active = self.active(state);
         self.admit(&active, state)?;
         if let Some((timer, bank)) = unarmed(&active).map(|index| active.swap_remove(index)) {
-            return Self::arm(timer, bank, state, successors);
+            return self.arm(timer, bank, state, successors);
         }
-        if let Some((timer, _)) =
+        if let Some((timer, bank)) =
             active.iter().find(|(timer, _)| timer.is_general() && is_firing(state))
         {
-            return self.fire(
-                timer.transition.index(),
-                1.0,
-                Some((timer, &Bank::default())),
-                state,
-                successors,
-            );
+            return self.fire_clock((timer, bank), 0, 1.0, state, successors);
         }
         for transition in self.net.transitions().filter(|t| t.timing().is_exponential()) {
-            match transition.rate(state)? {
-                0.0 => {}
-                rate => self.fire(transition.index(), rate, None, state, successors)?,
+            let rate = transition.rate(state)?;
+            if rate > 0.0 {
+                let own = match transition.clock_owner() {
+                    Some(_) => {
+                        Some(OwnToken::AmongOldest(transition.busy_servers(state)? as usize))
+                    }
+                    None => None,
+                };
+                self.fire(transition.index(), rate, own, state, successors)?;
             }
         }
         active

@@ -2,15 +2,17 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use stochnet_core::dist::PhaseType;
 use stochnet_core::{Error, ErrorKind, Law, Memory, Method, Net, Result, TransitionRef};
 
-use super::bank::{Bank, Slots, UNARMED};
+use super::bank::{Bank, Layout, Slots, UNARMED};
+use super::needs::{Needs, SharedNeeds};
 
 /// More clocks than this for one transition would make too many states in any case.
 const MOST_CLOCKS: u64 = 1 << 16;
+/// The most counts of a state that hold one transition's clocks for the tokens of a place.
+const MOST_TOKEN_CELLS: usize = 64;
 
 /// A phase-type distribution, with phases counted from 1.
 pub(super) struct Phases {
@@ -39,23 +41,27 @@ impl Phases {
 #[derive(Clone)]
 pub(super) enum Treatment {
     Phases(Arc<Phases>),
-    /// Of phase type, with parameters that depend on the marking, and this many phases.
+    /// Of phase type, with parameters that depend on the marking, and at most this many phases.
     VaryingPhases(usize),
     /// By the regenerative method, for which a clock has the one phase "running".
     General,
 }
 
 impl Treatment {
-    pub(super) fn of(transition: TransitionRef<'_>, net: &Net) -> Self {
-        let law = transition
-            .delay_in(net.initial_marking())
-            .ok()
-            .filter(|_| transition.memory() != Memory::Identical);
-        match (law.and_then(|law| law.phase_type()), transition.law()) {
-            (Some(law), Some(Law::Fixed(_))) => Self::Phases(Arc::new(Phases::new(&law))),
-            (Some(law), _) => Self::VaryingPhases(law.initial.len()),
-            (None, _) => Self::General,
+    /// A varying delay is judged by the initial marking, where it may well be undefined, and by
+    /// what exploration has found since.
+    pub(super) fn of(transition: TransitionRef<'_>, net: &Net, needs: &Needs) -> Self {
+        if transition.memory() == Memory::Identical || needs.general.contains(&transition.group()) {
+            return Self::General;
         }
+        if let Some(Law::Fixed(law)) = transition.law() {
+            let phases = law.phase_type().map(|law| Arc::new(Phases::new(&law)));
+            return phases.map_or(Self::General, Self::Phases);
+        }
+        let initial =
+            transition.delay_in(net.initial_marking()).ok().and_then(|law| law.phase_type());
+        let found = needs.phases.get(&transition.group()).copied().unwrap_or(1);
+        Self::VaryingPhases(initial.map_or(found, |law| law.initial.len().max(found)))
     }
 
     pub(super) fn phase_count(&self) -> usize {
@@ -67,13 +73,13 @@ impl Treatment {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Timer<'n> {
     pub(super) net: &'n Net,
     pub(super) transition: TransitionRef<'n>,
     pub(super) treatment: Treatment,
     pub(super) slots: Slots,
-    /// Set when some of its clocks stop and others go on, which counts of phases cannot express.
-    pub(super) needs_order: AtomicBool,
+    pub(super) needs: SharedNeeds,
 }
 
 impl Timer<'_> {
@@ -87,10 +93,18 @@ impl Timer<'_> {
             Treatment::Phases(phases) => Ok(Some(phases.clone())),
             Treatment::General => Ok(None),
             &Treatment::VaryingPhases(most) => {
+                let group = self.transition.group();
                 match self.transition.delay_in(state)?.phase_type() {
-                    Some(law) if law.initial.len() <= most => Ok(Some(Arc::new(Phases::new(&law)))),
-                    _ => Err(self.obstacle("needs more phases than at the start", state)),
+                    Some(law) if law.initial.len() <= most => {
+                        return Ok(Some(Arc::new(Phases::new(&law))));
+                    }
+                    Some(law) => self.needs.add(|needs| {
+                        let known = needs.phases.entry(group).or_default();
+                        *known = law.initial.len().max(*known);
+                    }),
+                    None => self.needs.add(|needs| _ = needs.general.insert(group)),
                 }
+                Err(self.obstacle("needs more phases than it was given", state))
             }
         }
     }
@@ -105,46 +119,70 @@ impl Timer<'_> {
         (hasher.finish() >> 12) + 1
     }
 
+    /// Whether each of its clocks belongs to a token, so that a `TokenPlace` starts and stops them.
+    pub(super) fn is_by_token(&self) -> bool {
+        matches!(self.slots.layout, Layout::ByToken { .. })
+    }
+
+    pub(super) fn busy_servers(&self, state: &[u64]) -> Result<usize> {
+        match self.transition.busy_servers(state)? {
+            busy @ ..=MOST_CLOCKS => Ok(busy as usize),
+            busy => Err(self.obstacle(&format!("has {busy} clocks at once"), state)),
+        }
+    }
+
+    /// The phase of a new clock.
+    pub(super) fn first_phase(&self) -> usize {
+        match &self.treatment {
+            Treatment::Phases(phases) if phases.initial.len() == 1 => phases.initial[0].0,
+            _ => UNARMED,
+        }
+    }
+
+    /// Fails if a clock that stops would have to remember more than a phase.
+    pub(super) fn check_interruption(&self, state: &[u64]) -> Result<()> {
+        match self.transition.memory() {
+            memory @ (Memory::Age | Memory::Identical) if self.is_general() => {
+                Err(self.obstacle(&format!("is interrupted and has `{memory}` memory"), state))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Starts and stops clocks to suit the marking in `state`, after a firing or at the start.
     pub(super) fn adjust(&self, state: &mut [u64]) -> Result<()> {
-        let (mut bank, busy) = (self.slots.read(state), self.transition.busy_servers(state)?);
+        let (mut bank, busy) = (self.slots.read(state), self.busy_servers(state)?);
         let memory = self.transition.memory();
         if memory == Memory::Resample {
             bank.running.clear();
         }
-        if busy > MOST_CLOCKS {
-            return Err(self.obstacle(&format!("has {busy} clocks at once"), state));
-        }
-        let busy = busy as usize;
         if bank.running.get(busy).is_some_and(|&phase| phase != UNARMED) {
-            if self.is_general() && matches!(memory, Memory::Age | Memory::Identical) {
-                return Err(
-                    self.obstacle(&format!("is interrupted and has `{memory}` memory"), state)
-                );
-            }
-            if busy > 0 && !self.slots.ordered {
-                self.needs_order.store(true, Ordering::Relaxed);
+            self.check_interruption(state)?;
+            if busy > 0 && self.slots.layout == Layout::Counts {
+                self.needs.add(|needs| _ = needs.ordered_clocks.insert(self.transition.index()));
                 return Err(self.obstacle("loses its youngest clocks", state));
             }
         }
         let stopping = bank.running.drain(busy.min(bank.running.len())..).rev();
         bank.stopped.extend(stopping.filter(|&phase| memory == Memory::Age && phase != UNARMED));
-        let first = match &self.treatment {
-            Treatment::Phases(phases) if phases.initial.len() == 1 => phases.initial[0].0,
-            _ => UNARMED,
-        };
-        bank.running.resize_with(busy, || bank.stopped.pop().unwrap_or(first));
+        bank.running.resize_with(busy, || bank.stopped.pop().unwrap_or(self.first_phase()));
         self.write(&bank, state)
     }
 
     pub(super) fn write(&self, bank: &Bank, state: &mut [u64]) -> Result<()> {
-        let written = self.slots.write(bank, state);
-        written.ok_or_else(|| {
-            self.obstacle(
-                &format!("has {} clocks at once, whose order matters", bank.running.len()),
-                state,
-            )
-        })
+        if self.slots.write(bank, state).is_some() {
+            return Ok(());
+        }
+        let clocks = bank.running.len() + bank.stopped.len();
+        let Layout::ByToken { cells } = self.slots.layout else {
+            return Err(
+                self.obstacle(&format!("has {clocks} clocks at once, whose order matters"), state)
+            );
+        };
+        if cells < MOST_TOKEN_CELLS {
+            self.needs.add(|needs| needs.token_cells = needs.token_cells.max(2 * cells));
+        }
+        Err(self.obstacle(&format!("has a clock for each of {clocks} tokens"), state))
     }
 
     #[cold]

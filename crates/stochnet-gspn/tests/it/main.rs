@@ -5,6 +5,7 @@ mod dense;
 mod edges;
 mod limits;
 mod measures;
+mod own_clocks;
 mod phases;
 mod published;
 mod random_nets;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use stochnet_core::dist::{Field, Spec};
 use stochnet_core::{
     Assigned, Cell, Error, ErrorKind, Expr, Measure, Memory, Model, Place, Result, Rows, Servers,
-    Set, Table, Take, Timing, Transition,
+    Set, Table, Timing, Transition,
 };
 
 /// The most default tokens that are spelled out behind a place's listed ones.
@@ -106,7 +106,7 @@ impl<'a> Writer<'a> {
         let mut keys = Entries::new();
         keys.extend(place.over.as_deref().map(|rounds| ("for", Item::Text(rounds))));
         keys.extend(self.optional("capacity", &place.capacity));
-        keys.extend((place.take != Take::First).then(|| ("take", Item::Text(place.take.name()))));
+        keys.extend(place.stated_take().map(|take| ("take", Item::Text(take.name()))));
         keys.extend(self.position(place.position));
         if keys.is_empty() {
             return tokens;

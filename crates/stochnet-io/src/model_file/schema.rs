@@ -172,7 +172,7 @@ impl Walker<'_> {
             match &*entry.key {
                 "tokens" => self.marking(entry, at, &mut place)?,
                 "for" => place.over = Some(self.over(entry, at)?),
-                "take" => place.take = self.choice(entry, at, "take = \"last\"")?,
+                "take" => place = place.take(self.choice(entry, at, "take = \"last\"")?),
                 "capacity" => place.capacity = Some(self.expression(entry, at)?),
                 "position" => place.position = Some(self.position(entry)?),
                 _ => return Err(self.unknown_key(entry, PLACE_KEYS).at(location, None)),

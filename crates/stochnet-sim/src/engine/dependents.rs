@@ -50,11 +50,12 @@ impl Dependents {
         by_place: bool,
     ) -> Self {
         let one = net.initial_marking().len();
+        let follows_tokens = net.follows_tokens();
         let pairs = || {
             (0..).zip(kinetics).flat_map(|(transition, kinetics)| {
                 reads.get(transition as usize).iter().map(move |&place| {
                     let gated = matches!(kinetics, Kinetics::Gated { a, b, .. } if [*a, *b].contains(&place));
-                    let clocked = !net.needs_tokens() && net.transition(transition as usize).timing() == TimingKind::Delay;
+                    let clocked = !follows_tokens && net.transition(transition as usize).timing() == TimingKind::Delay;
                     let dependent = Dependent(if gated && clocked { transition | GATED_CLOCK } else { transition });
                     (place as usize, Reader { dependent, partner: kinetics.partner(place).unwrap_or(one as u32) })
                 })
@@ -65,7 +66,7 @@ impl Dependents {
             |t: TransitionRef<'_>| t.writes().map(|place| readers.get(place).len()).sum::<usize>();
         let most = (8 * net.transition_count()).max(1 << 20);
         let fits = net.transitions().try_fold(most, |left, t| left.checked_sub(size(t))).is_some();
-        if by_place || net.needs_tokens() || !fits {
+        if by_place || follows_tokens || !fits {
             return Self::OfPlace(readers);
         }
         let (mut lists, mut dependents) = (Lists::new(), Vec::new());
@@ -101,8 +102,15 @@ impl Dependents {
 
 #[derive(Default)]
 pub(super) struct Scratch {
+    follows_tokens: bool,
     changed: Vec<u32>,
     found: Vec<Dependent>,
+}
+
+impl Scratch {
+    pub(super) fn new(net: &Net) -> Self {
+        Self { follows_tokens: net.follows_tokens(), ..Self::default() }
+    }
 }
 
 fn gather<'a>(
@@ -113,10 +121,10 @@ fn gather<'a>(
     scratch: &'a mut Scratch,
 ) -> &'a [Dependent] {
     let transition = net.transition(transition);
-    let Scratch { changed, found } = scratch;
+    let Scratch { follows_tokens, changed, found } = scratch;
     changed.clear();
     transition.writes().for_each(|place| changed.push(place as u32));
-    if net.needs_tokens() {
+    if *follows_tokens {
         // A place can hold other tokens, or the same with other attributes, while its count stays.
         let swapped = transition.input_places().filter(|&place| net.take(place).is_some());
         for place in transition.assignments().map(|assignment| assignment.place).chain(swapped) {

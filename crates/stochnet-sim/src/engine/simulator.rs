@@ -46,7 +46,7 @@ pub(crate) struct Simulator<'p> {
     lookahead: Lookahead,
     /// Where the next firing of a large Markov net was foreseen.
     likely: usize,
-    /// Only in a net that reads attributes or takes measures at firings.
+    /// Only in a net for which counting tokens is not enough.
     tokens: Option<Box<Tokens<'p>>>,
 }
 
@@ -69,7 +69,7 @@ impl<'p> Simulator<'p> {
             ),
             stale: Pending::new(program.exponentials.len()),
             clocks: Clocks::new(program.net, program.sampler),
-            scratch: Scratch::default(),
+            scratch: Scratch::new(program.net),
             dense: program.dense.clone().map(Box::new),
             gated: match &program.dependents {
                 Dependents::OfPlace(readers) if program.gated => {
@@ -79,7 +79,7 @@ impl<'p> Simulator<'p> {
             },
             lookahead: Lookahead::default(),
             likely: 0,
-            tokens: program.net.needs_tokens().then(|| Box::new(Tokens::new(program.net))),
+            tokens: program.net.follows_tokens().then(|| Box::new(Tokens::new(program.net))),
         }
     }
 
@@ -91,16 +91,8 @@ impl<'p> Simulator<'p> {
             Seat::Clocked => {
                 if let Some(tokens) = &mut self.tokens {
                     let transition = self.program.net.transition(transition);
-                    if let Some(place) = tokens.own_place(transition) {
-                        return tokens.set_own_clocks(
-                            transition,
-                            place,
-                            &mut self.counts,
-                            &mut self.clocks,
-                            &mut self.stream,
-                        );
-                    }
-                    tokens.show(transition, None, false, &mut self.counts, &mut self.stream);
+                    let Self { counts, clocks, stream, .. } = self;
+                    return tokens.set_clocks(transition, counts, clocks, stream);
                 }
                 self.clocks.set_servers(
                     transition,
@@ -163,7 +155,9 @@ impl<'p> Simulator<'p> {
             }
         };
         if let Some(tokens) = &mut self.tokens {
-            program.net.show_time(self.now, &mut self.counts);
+            if program.net.needs_tokens() {
+                program.net.show_time(self.now, &mut self.counts);
+            }
             tokens.fire(
                 program.net.transition(transition),
                 clock,

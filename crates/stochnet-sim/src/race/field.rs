@@ -23,7 +23,8 @@ pub(super) struct Field {
 
 impl Field {
     pub(super) fn new(net: &Net, start: &Start) -> Result<Self> {
-        let marking = start.marking_of(net)?;
+        let marking = &mut start.marking_of(net)?.to_vec();
+        net.update_totals(marking);
         // The choice among immediate transitions is the same however time passes.
         if !net.is_vanishing(marking)? {
             require_continuous_time(net)?;

@@ -35,7 +35,8 @@ impl Start {
         Self::default()
     }
 
-    /// Starts from this marking, which has a count for each place.
+    /// Starts from this marking, which is as long as the initial one. The totals of families in it
+    /// are worked out anew.
     pub fn marking(mut self, marking: impl Into<Vec<u64>>) -> Self {
         self.marking = Some(marking.into());
         self
@@ -96,7 +97,6 @@ pub fn race(net: &Net, start: &Start, times: &[f64], options: &Options) -> Resul
         return Err(Error::invalid(format!("the time {time} must be finite and not negative"))
             .with_help("times count from now"));
     }
-    net.require_plain_tokens(stochnet_core::Method::Exact)?;
     if let Some(obstacle) = net.token_obstacle() {
         let (method, obstacles) = (stochnet_core::Method::Exact, vec![obstacle]);
         return Err(Error::from(stochnet_core::ErrorKind::NotApplicable { method, obstacles })

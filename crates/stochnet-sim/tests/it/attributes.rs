@@ -60,12 +60,15 @@ fn tokens_pair_up_in_written_order_and_a_read_token_keeps_its_place() {
 }
 
 #[test]
-fn a_delay_whose_token_changes_keeps_its_age() {
-    let model = with_sizes(sized("Queue", &[10.0, 3.0]))
-        .place("Once", 1)
-        .transition(by_size("serve", "Queue ->"))
-        .transition(Transition::delayed("steal", "Queue + Once ->", Delay::deterministic(1)));
-    assert_eq!(means(&model, "Queue", &[2.9, 3.0]), [1.0, 0.0]);
+fn a_delay_keeps_its_age_if_its_token_is_displaced_but_not_if_it_leaves() {
+    let queue = |take, arcs| {
+        with_sizes(sized("Queue", &[10.0, 3.0]).take(take))
+            .place_with(sized("Once", &[2.0]))
+            .transition(by_size("serve", "Queue ->"))
+            .transition(Transition::delayed("once", arcs, Delay::deterministic(1)))
+    };
+    assert_eq!(means(&queue(Take::Last, "Once -> Queue"), "Queue", &[1.9, 2.0]), [3.0, 2.0]);
+    assert_eq!(means(&queue(Take::First, "Queue + Once ->"), "Queue", &[3.9, 4.0]), [1.0, 0.0]);
 }
 
 #[test]
@@ -116,12 +119,12 @@ fn response_times_depend_on_the_order_of_service() {
         "Queue ->",
         Delay::new("uniform").with("min", 0).with("max", 6),
     );
-    // The second moments: an exponential stay, a busy period, service in random order (whose wait
-    // has 1 / (1 - load / 2) times that of first come, first served), and the service time itself.
+    // The second moments: an exponential stay, a busy period, processor sharing (Coffman, Muntz and
+    // Trotter 1970), since the token is drawn as it leaves, and the service time itself.
     let cases = [
         (queue(Take::First, serve()), 8.0),
         (queue(Take::Last, serve()), 16.0),
-        (queue(Take::Random, serve()), 4.0 / 0.75 + 4.0),
+        (queue(Take::Random, serve()), 16.0 / 1.5),
         (queue(Take::First, serve().servers(Servers::Infinite)), 2.0),
         (queue(Take::First, uniform.servers(Servers::Infinite)), 12.0),
     ];

@@ -70,3 +70,16 @@ fn an_outbreak_that_is_certain_reaches_everyone_on_time() {
     assert_eq!(answer.places["S"].mean, [3000.0 - 401.0, 3000.0 - 2801.0]);
     assert_eq!(answer.places["R"].mean, [0.0, 401.0]);
 }
+
+#[test]
+fn a_race_works_out_the_totals_of_a_marking_made_by_hand() {
+    let net = Model::new("")
+        .with_set(Set::range("units", 2))
+        .place_with(Place::new("Down[i]", 0).over("i in units"))
+        .transition(Transition::exponential("alarm", "->", "2 * sum(Down)"))
+        .build()
+        .unwrap();
+    let start = stochnet_sim::Start::new().marking([1, 3, 0]);
+    let race = stochnet_sim::race(&net, &start, &[], &stochnet_core::Options::new()).unwrap();
+    assert_eq!(race.sojourn.mean, 1.0 / 8.0);
+}

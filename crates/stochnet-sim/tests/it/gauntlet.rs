@@ -12,9 +12,9 @@ use stochnet_sim::Trajectories;
 use crate::{SAMPLERS, options, reference};
 
 const PLACES: usize = 4;
-const TRANSITIONS: usize = 7;
-const UNTIL: f64 = 3.137;
-const RUNS: u64 = 1500;
+pub(crate) const TRANSITIONS: usize = 7;
+pub(crate) const UNTIL: f64 = 3.137;
+pub(crate) const RUNS: u64 = 1500;
 
 fn random_delay(scale: &str, random: &mut Stream) -> Delay {
     let exponential = Delay::new("exponential").with("rate", format!("1 / {scale}"));
@@ -87,7 +87,7 @@ fn features(firings: &[(f64, usize)]) -> Vec<f64> {
 }
 
 /// The mean of each feature, and the variance of that mean.
-fn moments(runs: &[Vec<(f64, usize)>]) -> Vec<(f64, f64)> {
+pub(crate) fn moments(runs: &[Vec<(f64, usize)>]) -> Vec<(f64, f64)> {
     let (rows, n): (Vec<Vec<f64>>, _) =
         (runs.iter().map(|run| features(run)).collect(), runs.len() as f64);
     let column = |k: usize| {
@@ -117,18 +117,22 @@ fn scores(seed: u64) -> Vec<f64> {
     else {
         return Vec::new();
     };
-    let (expected, mut scores) = (moments(&plain), Vec::new());
-    for sampler in SAMPLERS.into_iter().chain([Sampler::Auto]) {
-        for (k, (got, expected)) in
-            moments(&sampled(&net, sampler, 1000 + seed)).into_iter().zip(&expected).enumerate()
-        {
-            let (gap, variance) = (got.0 - expected.0, got.1 + expected.1);
-            assert!(
-                gap.abs() <= 4.8 * variance.sqrt() + 1e-9,
-                "net {seed}, {sampler}, feature {k}: {got:?}, not {expected:?}"
-            );
-            scores.extend((variance > 1e-5).then(|| gap * gap / variance));
-        }
+    let expected = moments(&plain);
+    let samplers = SAMPLERS.into_iter().chain([Sampler::Auto]);
+    samplers.flat_map(|sampler| gaps(&net, sampler, seed, &expected)).collect()
+}
+
+/// The squared standardised gaps between one sampler and the `expected` moments, none of them large.
+pub(crate) fn gaps(net: &Net, sampler: Sampler, seed: u64, expected: &[(f64, f64)]) -> Vec<f64> {
+    let mut scores = Vec::new();
+    let got = moments(&sampled(net, sampler, 1000 + seed));
+    for (k, (got, expected)) in got.into_iter().zip(expected).enumerate() {
+        let (gap, variance) = (got.0 - expected.0, got.1 + expected.1);
+        assert!(
+            gap.abs() <= 4.8 * variance.sqrt() + 1e-9,
+            "net {seed}, {sampler}, feature {k}: {got:?}, not {expected:?}"
+        );
+        scores.extend((variance > 1e-5).then(|| gap * gap / variance));
     }
     scores
 }

@@ -14,7 +14,10 @@ mod marks;
 mod reference;
 mod runaways;
 mod tails;
+mod token_gauntlet;
+mod token_reference;
 mod trajectories;
+mod whose_clock;
 
 use stochnet_core::answer::Quantity;
 use stochnet_core::{Options, Sampler};

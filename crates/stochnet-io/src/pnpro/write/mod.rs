@@ -141,13 +141,15 @@ impl Writer<'_> {
             self.subject.clone_from(name);
             self.refuse("attributes of tokens");
         }
-        for place in &model.places {
+        for (place, group) in model.places.iter().zip(self.net.place_groups()) {
             self.subject.clone_from(&place.name);
             if place.over.is_some() {
                 self.refuse("families");
                 continue;
             }
             self.refuse_if(!place.coloured.is_empty(), "tokens that are listed one by one");
+            let is_followed = self.net.take(group.members().start).is_some();
+            self.refuse_if(is_followed && place.stated_take().is_some(), "which token is taken");
             place.capacity.iter().for_each(|capacity| self.refuse_closure(capacity));
             let mut attributes = self.named(Kind::Place, &place.name);
             if place.tokens != Expr::Number(0.0) {

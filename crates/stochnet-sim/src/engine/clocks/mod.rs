@@ -104,6 +104,18 @@ impl<'n> Clocks<'n> {
         self.running
     }
 
+    pub(super) fn running_of(&self, transition: usize) -> u64 {
+        self.store.running(transition)
+    }
+
+    pub(super) fn youngest_running(&self, transition: usize) -> Option<usize> {
+        self.store.last(transition, List::Running)
+    }
+
+    pub(super) fn last_stopped(&self, transition: usize) -> Option<usize> {
+        self.store.last(transition, List::Stopped)
+    }
+
     /// Starts and stops clocks until `transition` has `servers` of them running.
     #[inline]
     pub(super) fn set_servers(&mut self, transition: usize, servers: u64) -> Result<()> {
@@ -177,6 +189,20 @@ impl<'n> Clocks<'n> {
         }
         self.store.remove(id, List::Stopped);
         self.store.release(id);
+    }
+
+    /// Forgets the clock that `transition` has had for longest, running or else stopped.
+    pub(super) fn discard_oldest(&mut self, transition: usize) {
+        let running =
+            std::iter::successors(self.youngest_running(transition), |&id| self.store.older(id));
+        if let Some(id) = running.last().or(self.last_stopped(transition)) {
+            self.discard(id);
+        }
+    }
+
+    /// Has the clocks of `transition` drawn, or checked, in the next tangible marking.
+    pub(super) fn request_arming(&mut self, transition: TransitionRef<'_>) {
+        self.unarmed.insert(transition.index() as u32);
     }
 
     /// A transition whose clocks are to be drawn, or may have to be.

@@ -61,7 +61,7 @@ pub(super) fn applies(
     };
     net.transition_count() >= FEWEST_TRANSITIONS
         && !net.is_markov()
-        && !net.needs_tokens()
+        && !net.follows_tokens()
         && net.transitions().all(fits)
 }
 

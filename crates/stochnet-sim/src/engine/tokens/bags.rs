@@ -1,4 +1,4 @@
-//! The tokens on coloured places: one arena, and for each place a queue that can also be drawn from.
+//! The tokens on followed places: one arena, and for each place a queue that can also be drawn from.
 
 use rand::RngExt;
 use stochnet_core::process::Stream;
@@ -80,10 +80,15 @@ impl Bags {
         self.bags.get(self.bag_of[place] as usize)
     }
 
-    /// How tokens are taken from `place`, if it is coloured.
+    /// How tokens are taken from `place`, if they are followed.
     #[inline]
     pub(super) fn take(&self, place: usize) -> Option<Take> {
         self.bag(place).map(|bag| bag.take)
+    }
+
+    /// The number of tokens on a followed place.
+    pub(super) fn len(&self, place: usize) -> u64 {
+        self.bag(place).map_or(0, |bag| bag.members.len() as u64)
     }
 
     pub(super) fn default(&self, attribute: usize) -> f64 {

@@ -1,4 +1,4 @@
-//! Tokens with attributes: which one a transition would take, and where each goes when it fires.
+//! Tokens that are told apart: which one a transition would take, and where each goes when it fires.
 
 mod bags;
 mod own_clocks;
@@ -6,27 +6,35 @@ mod own_clocks;
 use hashbrown::HashMap;
 use stochnet_core::dist::Instance;
 use stochnet_core::process::Stream;
-use stochnet_core::{Assignment, Error, ErrorKind, Law, Net, Result, Take, TransitionRef};
+use stochnet_core::{
+    Assignment, ClockOwner, Error, ErrorKind, Law, Net, Result, Take, TransitionRef,
+};
 
 use super::clocks::Clocks;
+use super::lists::Lists;
 use bags::Bags;
 
-/// The most tokens with attributes that a run may hold at once.
+/// The most tokens that a run can tell apart at once.
 const MAX_TOKENS: usize = 1 << 25;
 
 pub(super) struct Tokens<'n> {
     net: &'n Net,
     bags: Bags,
-    /// For a transition and a place that is drawn from at random, the token and its arrival.
+    /// For a transition whose timing reads a token drawn at random, and for the place: the token
+    /// and its arrival.
     choices: HashMap<(usize, usize), (usize, u64)>,
+    /// The other tokens that the firing under way has drawn at random, each with its place.
+    drawn: Vec<(usize, usize)>,
+    /// For each place, the transitions whose clock belongs to the token that they would take next.
+    next_token_servers: Lists<u32>,
     /// For a group of transitions and an entry of its `set`, the distribution.
     draws: HashMap<(usize, usize), Instance>,
     terms: [Vec<(usize, u64)>; 2],
     values: Vec<f64>,
-    /// What the firing under way does to each token that matters: the token, if it was on a coloured
+    /// What the firing under way does to each token that matters: the token, if it was on a followed
     /// place, and the place it goes to.
     moves: Vec<(Option<usize>, Option<usize>)>,
-    /// The tokens that the last firing put or left on a coloured place, and whether they moved.
+    /// The tokens that the last firing put or left on a followed place, and whether they moved.
     placed: Vec<(usize, bool)>,
     has_fired: bool,
     /// The token of each clock that has one.
@@ -38,10 +46,18 @@ pub(super) struct Tokens<'n> {
 
 impl<'n> Tokens<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
+        let next_token_servers = || {
+            net.transitions().filter_map(|transition| match transition.clock_owner()? {
+                (place, ClockOwner::NextToken) => Some((place, transition.index() as u32)),
+                _ => None,
+            })
+        };
         Self {
             net,
             bags: Bags::new(net),
             choices: HashMap::new(),
+            drawn: Vec::new(),
+            next_token_servers: Lists::grouped(net.place_count(), next_token_servers),
             draws: HashMap::new(),
             terms: Default::default(),
             values: Vec::new(),
@@ -57,6 +73,7 @@ impl<'n> Tokens<'n> {
     pub(super) fn reset(&mut self) -> Result<()> {
         self.bags.clear();
         self.choices.clear();
+        self.drawn.clear();
         self.has_fired = false;
         self.placed.clear();
         self.unarmed.clear();
@@ -83,28 +100,40 @@ impl<'n> Tokens<'n> {
             return Ok(());
         }
         let message = format!(
-            "`{}` would bring the tokens with attributes to over {MAX_TOKENS}",
+            "`{}` would bring the tokens that are told apart to over {MAX_TOKENS}",
             self.net.place_name(place)
         );
         Err(Error::from(ErrorKind::Limit(message))
             .with_help("give the place a capacity, or ask about an earlier time"))
     }
 
-    /// The token that `transition` would take from `place`.
-    fn candidate(&mut self, transition: usize, place: usize, stream: &mut Stream) -> Option<usize> {
+    /// The token that `transition` would take from `place`, if that is settled before it fires.
+    fn known_candidate(&self, transition: usize, place: usize) -> Option<usize> {
         let take = self.bags.take(place)?;
         if take != Take::Random {
             return self.bags.next(place, None, take == Take::Last);
         }
-        let kept = self
-            .choices
-            .get(&(transition, place))
-            .filter(|&&(token, arrival)| self.bags.tokens[token].arrival == arrival);
-        kept.map(|choice| choice.0).or_else(|| {
-            let token = self.bags.random(place, u64::MAX, stream)?;
+        let &(token, arrival) = self.choices.get(&(transition, place))?;
+        (self.bags.tokens[token].arrival == arrival).then_some(token)
+    }
+
+    /// The token that `transition` would take from `place`. A random one is kept only if the
+    /// transition's timing reads it. Otherwise a kept draw would favour the tokens that came early.
+    fn candidate(&mut self, transition: usize, place: usize, stream: &mut Stream) -> Option<usize> {
+        if let Some(token) = self.known_candidate(transition, place) {
+            return Some(token);
+        }
+        if let Some(&(_, token)) = self.drawn.iter().find(|drawn| drawn.0 == place) {
+            return Some(token);
+        }
+        let token = self.bags.random(place, u64::MAX, stream)?;
+        let mut timing_reads = self.net.transition(transition).attributes_read(false);
+        if timing_reads.any(|read| read.0 == place) {
             self.choices.insert((transition, place), (token, self.bags.tokens[token].arrival));
-            Some(token)
-        })
+        } else {
+            self.drawn.push((place, token));
+        }
+        Some(token)
     }
 
     /// Readies `counts` for the firing rule of `transition`, with `own` as its token if it has one.
@@ -118,19 +147,15 @@ impl<'n> Tokens<'n> {
         counts: &mut [u64],
         stream: &mut Stream,
     ) {
-        if !transition.has_inputs(counts) {
+        if transition.attributes_read(at_firing).next().is_none() || !transition.has_inputs(counts)
+        {
             return;
         }
-        let own = own.map(|token| (self.bags.tokens[token].place, token));
-        let mut token_of = |this: &mut Self, place| match own {
-            Some((own_place, token)) if own_place == place => Some(token),
-            _ => this.candidate(transition.index(), place, stream),
-        };
-        for place in transition.input_places() {
-            token_of(self, place);
-        }
         for (position, (place, attribute)) in transition.attributes_read(at_firing).enumerate() {
-            let value = match token_of(self, place) {
+            let token = own
+                .filter(|&token| self.bags.tokens[token].place == place)
+                .or_else(|| self.candidate(transition.index(), place, stream));
+            let value = match token {
                 Some(token) => self.bags.values(token)[attribute],
                 None if counts[place] > 0 => self.bags.default(attribute),
                 None => f64::NAN,
@@ -148,38 +173,53 @@ impl<'n> Tokens<'n> {
         clocks: &mut Clocks<'_>,
         stream: &mut Stream,
     ) -> Result<()> {
-        let own = match (self.own_place(transition), clock) {
+        let own = match (transition.clock_owner(), clock) {
+            (None | Some((_, ClockOwner::NextToken)), _) => None,
             (Some(_), Some(clock)) => Some(self.spend(clock)),
             // Equal exponential clocks need not exist: any of them is as likely to be the first.
-            (Some(place), None) if transition.timing().is_exponential() => {
+            (Some((place, _)), None) => {
                 self.show(transition, None, false, counts, stream);
                 self.bags.random(place, transition.busy_servers(counts)?, stream)
             }
-            _ => None,
         };
         self.show(transition, own, true, counts, stream);
         self.marks.clear();
         transition.marks(counts, &mut self.marks)?;
         transition.written_terms(counts, &mut self.terms)?;
         self.pair_up(transition.index(), own, stream)?;
-        self.placed.clear();
+        self.drawn.clear();
         self.has_fired = true;
+        // Clocks go first, while each place still has the order that their servers saw.
         for index in 0..self.moves.len() {
-            let (token, to) = self.moves[index];
-            let stays = token.is_some_and(|token| Some(self.bags.tokens[token].place) == to);
+            if let (Some(token), to) = self.moves[index]
+                && to != Some(self.bags.tokens[token].place)
+            {
+                self.discard_clocks(token, transition.index(), clocks);
+            }
+        }
+        self.carry_out_moves();
+        if self.net.needs_tokens() {
+            for (index, assignment) in transition.assignments().enumerate() {
+                self.assign(transition, index, assignment, counts, stream)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the tokens as `moves` says, and fills `placed`.
+    fn carry_out_moves(&mut self) {
+        self.placed.clear();
+        for &(token, to) in &self.moves {
             if let Some(token) = token {
                 self.bags.tokens[token].taken = false;
-                if !stays {
-                    self.bags.tokens[token]
-                        .clocks
-                        .drain(..)
-                        .for_each(|(_, clock)| clocks.discard(clock as usize));
-                    self.bags.remove(token);
+                if to == Some(self.bags.tokens[token].place) {
+                    self.placed.push((token, false));
+                    continue;
                 }
+                self.bags.remove(token);
             }
             match (token, to) {
                 (Some(token), None) => self.bags.release(token),
-                (Some(token), _) if stays => self.placed.push((token, false)),
                 (_, Some(place)) => {
                     let token = token.unwrap_or_else(|| self.bags.create());
                     self.bags.put(token, place);
@@ -188,9 +228,6 @@ impl<'n> Tokens<'n> {
                 (None, None) => {}
             }
         }
-        transition.assignments().enumerate().try_for_each(|(index, assignment)| {
-            self.assign(transition, index, assignment, counts, stream)
-        })
     }
 
     /// Fills `moves`, pairing inputs with outputs in written order. Plain tokens cost nothing.
@@ -217,12 +254,14 @@ impl<'n> Tokens<'n> {
                 self.make_room(count, place)?;
             }
             for _ in 0..from.or(to).map_or(0, |_| count) {
-                let token = from.and_then(|place| {
-                    own.take_if(|own| self.bags.tokens[*own].place == place)
-                        .or_else(|| self.untaken(transition, place, cursor, stream))
-                });
-                token.into_iter().for_each(|token| self.bags.tokens[token].taken = true);
-                cursor = token.filter(|_| !self.moves.is_empty());
+                let mut token = own.take_if(|own| Some(self.bags.tokens[*own].place) == from);
+                if let (None, Some(place)) = (token, from) {
+                    token = self.untaken(transition, place, cursor, stream);
+                    cursor = token;
+                }
+                if let Some(token) = token {
+                    self.bags.tokens[token].taken = true;
+                }
                 self.moves.push((token, to));
             }
             (0..2)
