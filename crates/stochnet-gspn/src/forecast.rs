@@ -11,6 +11,7 @@
 //! memory runs out. `--max-states` says how far to go, and so turns them off.
 
 mod game;
+mod phases;
 mod pilot;
 mod probe;
 mod pump;
@@ -23,6 +24,7 @@ use stochnet_core::system::{Successors, TransitionSystem};
 use stochnet_core::{Error, ErrorKind, Net, Options, Result, list_names};
 
 use self::game::Game;
+use self::phases::Phases;
 use crate::attempt;
 use crate::memory::Memory;
 use crate::moves::Halt;
@@ -46,6 +48,8 @@ pub(crate) struct Scope<'a> {
     pub(crate) ceilings: Vec<u64>,
     /// If the ceilings will be raised until they hold the runs up to some time, that time.
     pub(crate) horizon: Option<f64>,
+    /// Whether the system also keeps the phases of the net's clocks.
+    pub(crate) is_expanded: bool,
     /// One pilot run serves all the truncations of a question.
     piloted: AtomicBool,
 }
@@ -53,11 +57,22 @@ pub(crate) struct Scope<'a> {
 impl<'a> Scope<'a> {
     /// Every reachable marking.
     pub(crate) fn whole(net: Option<&'a Net>) -> Self {
-        Self { net, target: None, ceilings: Vec::new(), horizon: None, piloted: false.into() }
+        Self {
+            net,
+            target: None,
+            ceilings: Vec::new(),
+            horizon: None,
+            is_expanded: false,
+            piloted: false.into(),
+        }
     }
 
     fn game(&self) -> Option<Game<'_>> {
         self.net.map(|net| Game::new(net, self.target, &self.ceilings))
+    }
+
+    fn phases(&self) -> Phases<'a> {
+        self.net.filter(|_| self.is_expanded).map(Phases::of).unwrap_or_default()
     }
 
     /// The advice for a net that is shown to have no end of markings, and the places that grow.
@@ -95,7 +110,7 @@ impl Forecast<'_> {
             return Err(attempt::too_large(error, &reason, self.options));
         }
         let room = room_for(self.room, self.options);
-        if probe::exceeds(&game, room) {
+        if probe::exceeds(&game, &self.scope.phases(), room) {
             return Err(will_not_fit(room, self.options));
         }
         self.by_pilot_run()
@@ -123,7 +138,11 @@ impl Forecast<'_> {
             (0..ceilings.len()).filter(|&place| peaks[place] > ceilings[place]).collect();
         let needed: Vec<u64> = ceilings.iter().zip(&peaks).map(|(a, b)| *a.max(b)).collect();
         if outgrown.is_empty()
-            || !probe::exceeds(&Game::new(net, None, &needed), MOST_STATES as f64)
+            || !probe::exceeds(
+                &Game::new(net, None, &needed),
+                &self.scope.phases(),
+                MOST_STATES as f64,
+            )
         {
             return Ok(());
         }
@@ -159,7 +178,7 @@ pub(crate) fn refuse_large_net(
     // It is not known yet which places will be limited, but no limit is lower than this.
     let counts = &net.initial_marking()[..net.place_count()];
     let ceilings: Vec<u64> = counts.iter().map(|tokens| tokens + FIRST_MARGIN).collect();
-    if probe::exceeds(&Game::new(net, target, &ceilings), room) {
+    if probe::exceeds(&Game::new(net, target, &ceilings), &Phases::default(), room) {
         return Err(will_not_fit(room, options));
     }
     Ok(())

@@ -179,7 +179,7 @@ impl<'a> Analysis<'a> {
             net: self.net,
             system: self.system,
             plays_net: self.played_net().is_some(),
-            has_rates: self.expansion.is_none(),
+            is_expanded: self.expansion.is_some(),
             reach,
             options,
         })

@@ -56,6 +56,11 @@ pub(crate) struct Truncated<'s> {
 }
 
 impl Truncated<'_> {
+    /// The greatest rate at which any state is left.
+    fn fastest_rate(&self) -> f64 {
+        (0..self.space.len()).map(|state| self.space.chain.exit_rate(state)).fold(0.0, f64::max)
+    }
+
     /// The greatest rate of a move past the edge.
     fn outflow(&self) -> f64 {
         let is_beyond = self.space.flags(&self.beyond);
@@ -76,8 +81,8 @@ pub(crate) struct Truncations<'a> {
     pub(crate) system: &'a dyn TransitionSystem,
     /// Whether every move of the net's token game is one of `system`.
     pub(crate) plays_net: bool,
-    /// Whether the weights of `system` are the true rates, which they are not for a general clock.
-    pub(crate) has_rates: bool,
+    /// Whether `system` is the net's expansion into phases.
+    pub(crate) is_expanded: bool,
     pub(crate) reach: Reach<'a>,
     pub(crate) options: &'a Options,
 }
@@ -97,6 +102,7 @@ impl Truncations<'_> {
         let (mut last, mut growing): (Option<(Vec<f64>, f64)>, Vec<usize>) = (None, Vec::new());
         let (mut errors, mut outflow, mut surges) = (Vec::new(), f64::INFINITY, 0);
         let mut scope = self.scope();
+        let mut fastest = 0.0;
         loop {
             let current = limits.clone();
             scope.ceilings = self.ceilings(&current);
@@ -122,6 +128,7 @@ impl Truncations<'_> {
                 }
                 continue;
             }
+            let fastest_before = std::mem::replace(&mut fastest, truncated.fastest_rate());
             let (mut answer, losses) = solve(&mut truncated, &finer)
                 .map_err(|error| self.explain(error, &current, &growing))?;
             let (numbers, lost) = (resolved(&answer, tolerance), losses.iter().sum::<f64>() + 0.0);
@@ -171,6 +178,11 @@ impl Truncations<'_> {
                         continue;
                     }
                     let why = format!("a probability of {:.2e} stays at the edge", lost.min(1.0));
+                    // Where no rate responds to the counts, nothing further out can turn the net
+                    // back. It is unstable, and a simulation would only take longer to say so.
+                    if fastest <= fastest_before && self.is_unbounded() {
+                        return Err(self.unsettled(&current, &growing, &why));
+                    }
                     return Err(self.too_wide(&current, &growing, &why));
                 }
             }
@@ -185,10 +197,12 @@ impl Truncations<'_> {
 
     fn scope(&self) -> Scope<'_> {
         let mut scope = Scope::whole(self.plays_net.then_some(self.net));
+        scope.is_expanded = self.is_expanded;
         match self.reach {
             Reach::Horizon(time) => scope.horizon = Some(time),
-            Reach::LongRun if self.has_rates => scope.horizon = Some(f64::INFINITY),
-            Reach::LongRun => {}
+            // The weights of a general clock are no rates, so they would mislead a run.
+            Reach::LongRun if self.is_expanded => {}
+            Reach::LongRun => scope.horizon = Some(f64::INFINITY),
             // Runs that grow for ever may be left out of a passage, so no run says what it needs.
             Reach::Target(target) => scope.target = target,
         }
@@ -340,6 +354,11 @@ impl Truncations<'_> {
         }
     }
 
+    /// Whether some place is shown to have no bound.
+    fn is_unbounded(&self) -> bool {
+        Scope::whole(self.plays_net.then_some(self.net)).unbounded().is_some()
+    }
+
     /// The refusal of a net that another method may well answer.
     fn too_wide(&self, limits: &[Limit], growing: &[usize], why: &str) -> Error {
         let error = self.unsettled(limits, growing, why);
@@ -355,11 +374,9 @@ impl Truncations<'_> {
             "the answer does not settle as {} may grow to {tokens} tokens: {why}",
             list_names(&places)
         );
-        let is_unbounded =
-            || Scope::whole(self.plays_net.then_some(self.net)).unbounded().is_some();
         Error::from(ErrorKind::Unsettled { places, message }).with_help(match self.reach {
             Reach::Horizon(_) => "ask about an earlier time, raise --max-states, or use --method simulate",
-            _ if is_unbounded() => "the net may be unstable; if it is not, give the place a `capacity`, raise --max-states, or use --method simulate",
+            _ if self.is_unbounded() => "the net may be unstable; if it is not, give the place a `capacity`, raise --max-states, or use --method simulate",
             _ => "raise --max-states, or use --method simulate",
         })
     }

@@ -3,6 +3,7 @@
 mod answers;
 mod bad_input;
 mod convert;
+mod default_method;
 mod delays;
 mod discrete;
 mod epidemics;

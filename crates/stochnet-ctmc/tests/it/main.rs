@@ -9,6 +9,7 @@ mod models;
 mod passage;
 mod random;
 mod transient;
+mod work_limit;
 
 use stochnet_ctmc::{Chain, Error, LongRun, Options, Solver, long_run};
 

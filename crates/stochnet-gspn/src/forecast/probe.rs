@@ -12,6 +12,7 @@ use stochnet_core::TransitionRef;
 use stochnet_core::process::Stream;
 
 use super::game::Game;
+use super::phases::Phases;
 use crate::span::Span;
 
 /// The trees that are tried, each from another marking.
@@ -28,8 +29,8 @@ const MOST_SINGLE_FIRINGS: u64 = 1024;
 const WORK: usize = 300_000;
 const PASSES: usize = 4;
 
-/// Whether the net is estimated to have more than `room` markings.
-pub(super) fn exceeds(game: &Game<'_>, room: f64) -> bool {
+/// Whether the net is estimated to have more than `room` states, with `phases` in each marking.
+pub(super) fn exceeds(game: &Game<'_>, phases: &Phases<'_>, room: f64) -> bool {
     let net = game.net;
     if game.is_target(net.initial_marking()) {
         return false;
@@ -45,7 +46,7 @@ pub(super) fn exceeds(game: &Game<'_>, room: f64) -> bool {
         let spreading = net.transition_count() * tree as usize / (TREES - 1) as usize;
         probe.spread(spreading);
         let steps = probe.independent_steps();
-        probe.leaves(&steps) > room && probe.leaves(&steps) > room
+        probe.leaves(&steps, phases) > room && probe.leaves(&steps, phases) > room
     })
 }
 
@@ -123,7 +124,7 @@ impl<'a> Probe<'a> {
     }
 
     /// An estimate of the leaves of the tree. A path for which no work is left counts as none.
-    fn leaves(&mut self, steps: &[Step<'_>]) -> f64 {
+    fn leaves(&mut self, steps: &[Step<'_>], phases: &Phases<'_>) -> f64 {
         self.work_limit = self.game.work() + WORK;
         let mut sum = 0.0;
         for _ in 0..PATHS {
@@ -139,10 +140,11 @@ impl<'a> Probe<'a> {
                 step.apply(times, &mut self.marking);
                 fired.push(times);
             }
+            sum += choices * phases.states_of(self.game.net, &self.marking);
+            self.game.count_work(phases.len());
             for (step, times) in steps.iter().zip(fired).rev() {
                 step.apply(-times, &mut self.marking);
             }
-            sum += choices;
         }
         sum / PATHS as f64
     }

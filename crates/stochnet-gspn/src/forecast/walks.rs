@@ -25,6 +25,10 @@ const WORK: usize = 500_000_000;
 const UNSEEN_MEETINGS: f64 = 64.0;
 /// The chance that a walk fires again what it has just fired, which carries it further from its start.
 const PERSISTENCE: f64 = 0.3;
+/// The values of a count that a walk tells apart in remembering where it has been.
+const VALUES: usize = 64;
+/// The visits that each value starts with, which soften the first steps.
+const PRIOR_VISITS: u16 = 80;
 
 /// The hashes of the states in the most varied part of a walk, and what the walk cost.
 struct Walk {
@@ -68,7 +72,8 @@ pub(super) fn exceeds(forecast: &Forecast<'_>, effort: usize) -> Result<bool> {
         // Once many walks have met, more of them raise the estimate only slowly.
         let meetings = (visitors.len() as f64 - once) / effort as f64;
         let is_far_below = meetings > 200.0 && estimate < forecast.room / 100.0;
-        if is_far_below || meetings > 4000.0 || work > WORK * effort || steps > MOST_STEPS * effort {
+        if is_far_below || meetings > 4000.0 || work > WORK * effort || steps > MOST_STEPS * effort
+        {
             break;
         }
     }
@@ -77,61 +82,88 @@ pub(super) fn exceeds(forecast: &Forecast<'_>, effort: usize) -> Result<bool> {
 
 fn walk(forecast: &Forecast<'_>, number: u64, allowed: usize) -> Walk {
     let Forecast { system, halt, .. } = *forecast;
-    let mut stream = Stream::new(0, number);
-    let mut state = system.initial_state();
+    let mut walker = Walker::new(system.initial_state(), Stream::new(0, number));
     let mut moves = Successors::default();
-    let mut last_fired = Vec::new();
     let mut states = Vec::new();
     let mut work = 0;
     let mut has_ended = false;
-    while states.len() < STEPS && work < allowed {
-        states.push(hash(&state));
-        let is_halted = halt.is_some_and(|halt| halt(&state) != Ok(false))
-            && system.is_vanishing(&state) != Ok(true);
+    while !has_ended && states.len() < STEPS && work < allowed {
+        let state = &walker.state;
+        states.push(hash(state));
+        let is_halted = halt.is_some_and(|halt| halt(state) != Ok(false))
+            && system.is_vanishing(state) != Ok(true);
         // An error is left for the exploration to report.
-        let can_move = !is_halted && list_moves(system, &state, &mut moves).is_ok();
-        let next = if can_move { choose(&state, &moves, &last_fired, &mut stream) } else { None };
-        let Some(next) = next else {
-            has_ended = true;
-            break;
-        };
-        state.copy_from_slice(next.state);
-        next.fired.clone_into(&mut last_fired);
-        work += 8 * system.label_count() + moves.iter().count() * (state.len() + 32);
+        has_ended =
+            is_halted || list_moves(system, state, &mut moves).is_err() || !walker.step(&moves);
+        work += 8 * system.label_count() + moves.iter().count() * (walker.state.len() + 32);
     }
     // Walks crowd together at their start, and at their end if they have one.
-    let length = states.len();
-    let varied = if has_ended { length / 3..2 * length / 3 } else { length / 2..length };
+    let steps = states.len();
+    let varied = if has_ended { steps / 3..2 * steps / 3 } else { steps / 2..steps };
     let mut states = states[varied].to_vec();
     states.sort_unstable();
     states.dedup();
-    Walk { states, steps: length, work }
+    Walk { states, steps, work }
 }
 
-/// A random move. Those that even out the counts are favoured, since most states have few zeros.
-fn choose<'m>(
-    state: &[u64],
-    moves: &'m Successors,
-    last_fired: &[(usize, u64)],
-    stream: &mut Stream,
-) -> Option<Successor<'m>> {
-    let possible = || moves.iter().filter(|successor| successor.state.len() == state.len());
-    if !last_fired.is_empty()
-        && stream.random::<f64>() < PERSISTENCE
-        && let Some(again) = possible().find(|successor| successor.fired == last_fired)
-    {
-        return Some(again);
+struct Walker {
+    state: Vec<u64>,
+    last_fired: Vec<(usize, u64)>,
+    /// For each count, the steps that it has spent at each value, modulo [`VALUES`].
+    visits: Vec<[u16; VALUES]>,
+    stream: Stream,
+}
+
+impl Walker {
+    fn new(state: Vec<u64>, stream: Stream) -> Self {
+        let visits = vec![[PRIOR_VISITS; VALUES]; state.len()];
+        Self { state, last_fired: Vec::new(), visits, stream }
     }
-    let mut chosen = None;
-    let mut total = 0.0;
-    for successor in possible() {
-        let changed = state.iter().zip(successor.state).filter(|(before, after)| before != after);
-        let gains = changed.map(|(&before, &after)| (after as f64 + 1.0) / (before as f64 + 1.0));
-        let weight = gains.product::<f64>().sqrt();
-        total += weight;
-        if stream.random::<f64>() * total <= weight {
-            chosen = Some(successor);
+
+    /// Takes one of `moves`, and says whether there was any.
+    fn step(&mut self, moves: &Successors) -> bool {
+        for (visits, &count) in self.visits.iter_mut().zip(&self.state) {
+            visits[count as usize % VALUES] += 1;
         }
+        let Some(next) = self.choose(moves) else { return false };
+        self.state.copy_from_slice(next.state);
+        next.fired.clone_into(&mut self.last_fired);
+        true
     }
-    chosen
+
+    fn choose<'m>(&mut self, moves: &'m Successors) -> Option<Successor<'m>> {
+        let length = self.state.len();
+        let possible = || moves.iter().filter(|successor| successor.state.len() == length);
+        if !self.last_fired.is_empty()
+            && self.stream.random::<f64>() < PERSISTENCE
+            && let Some(again) = possible().find(|successor| successor.fired == self.last_fired)
+        {
+            return Some(again);
+        }
+        let mut chosen = None;
+        let mut total = 0.0;
+        for successor in possible() {
+            let weight = self.weight(successor.state);
+            total += weight;
+            if self.stream.random::<f64>() * total <= weight {
+                chosen = Some(successor);
+            }
+        }
+        chosen
+    }
+
+    /// Favours even counts, since most states have few zeros, and values that the walk has seldom
+    /// seen, which keeps it out of the corners that the arcs would push it into.
+    fn weight(&self, next: &[u64]) -> f64 {
+        let mut evenness = 1.0;
+        let mut novelty = 1.0;
+        for (index, (&before, &after)) in self.state.iter().zip(next).enumerate() {
+            if before != after {
+                let visits = |count: u64| f64::from(self.visits[index][count as usize % VALUES]);
+                evenness *= (after as f64 + 1.0) / (before as f64 + 1.0);
+                novelty *= visits(before) / visits(after);
+            }
+        }
+        f64::sqrt(evenness) * novelty * novelty
+    }
 }

@@ -61,6 +61,6 @@ fn one_marking_with_too_many_successors_is_refused_before_memory_runs_out() {
         .transition(Transition::exponential("t[i]", "A[i] ->", 1).over("i in all"))
         .build()
         .unwrap();
-    let error = states(&net, &Options::new()).unwrap_err();
+    let error = states(&net, &Options::new().max_states(usize::MAX)).unwrap_err();
     assert!(error.to_string().contains("too large to explore"), "{error}");
 }

@@ -3,6 +3,7 @@
 mod closed_forms;
 mod dense;
 mod edges;
+mod forecasts;
 mod limits;
 mod measures;
 mod own_clocks;

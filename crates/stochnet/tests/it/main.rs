@@ -1,5 +1,7 @@
 //! The front door, used as a library.
 
+mod checking;
+mod default_method;
 #[cfg(feature = "fit")]
 mod fitting;
 mod questions;
