@@ -1,7 +1,6 @@
 //! The states that phase expansion makes of one marking, at the least.
 
 use stochnet_core::dist::PhaseType;
-use stochnet_core::formula::binomial;
 use stochnet_core::system::TransitionSystem;
 use stochnet_core::{Law, Memory, Net, TransitionRef};
 
@@ -30,7 +29,8 @@ impl<'n> Phases<'n> {
         }
         let ways = |&(transition, phases): &(TransitionRef<'_>, u64)| {
             let clocks = transition.busy_servers(marking).unwrap_or(0);
-            binomial(clocks + phases - 1, phases - 1)
+            // The multisets of this many phases.
+            (1..phases).map(|k| (clocks + k) as f64 / k as f64).product::<f64>()
         };
         self.0.iter().map(ways).product()
     }

@@ -70,7 +70,8 @@ class Trajectories(Answer):
                     row["counts"] = list(fired.values())
             row["marking"] = {name: tokens[index] for name, tokens in columns.items()}
             rows.append(row)
-        return {"method": "simulate", "seed": self.seed, "rows": rows}
+        fields = {"method": "simulate", "seed": self.seed, "rows": rows}
+        return {**fields, "notes": list(self.notes)} if self.notes else fields
 
     def to_frame(self, table: str | None = None) -> pd.DataFrame:
         if table is not None:
