@@ -26,7 +26,7 @@ pub(super) struct Bank {
 }
 
 impl Bank {
-    pub(super) fn of_tokens(by_token: Vec<TokenClock>, parameters: u64) -> Self {
+    fn of_tokens(by_token: Vec<TokenClock>, parameters: u64) -> Self {
         let mut bank = Self { parameters, ..Self::default() };
         for &clock in &by_token {
             match clock {
@@ -106,12 +106,7 @@ impl Slots {
                 bank.stopped = self.digits(counts[1]).map(|digit| digit - 1).collect();
             }
             Layout::ByToken { .. } => {
-                let mut clocks = Vec::new();
-                for (cell, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
-                    clocks.resize(cell * self.digits_in_a_count(), TokenClock::None);
-                    clocks.extend(self.digits(count).map(|digit| self.clock_of(digit)));
-                }
-                bank = Bank::of_tokens(clocks, bank.parameters);
+                bank = Bank::of_tokens(self.token_clocks(state).collect(), bank.parameters);
             }
         }
         bank
@@ -129,28 +124,57 @@ impl Slots {
                 counts[1] = self.number(bank.stopped.iter().map(|&phase| phase + 1))?;
             }
             Layout::ByToken { .. } => {
-                for (cell, clocks) in bank.by_token.chunks(self.digits_in_a_count()).enumerate() {
-                    let number = self.number(clocks.iter().map(|&clock| self.digit_of(clock)))?;
-                    if number > 0 {
-                        *counts.get_mut(cell)? = number;
-                    }
-                }
+                self.write_token_clocks(bank.by_token.iter().copied(), state)?
             }
         }
         Some(())
     }
 
-    /// The digit 0 stands for no clock, and the next ones for [`UNARMED`] and each phase. A token's
-    /// clock has as many again for being stopped.
-    fn base(&self) -> u64 {
-        match self.layout {
-            Layout::ByToken { .. } => 2 * self.phases as u64 + 2,
-            _ => self.phases as u64 + 2,
-        }
+    /// The clock of each token in turn, under [`Layout::ByToken`]. Those past the end have none.
+    pub(super) fn token_clocks(&self, state: &[u64]) -> impl Iterator<Item = TokenClock> {
+        let counts = &state[self.first + 1..self.first + self.len()];
+        let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+        let (bits, per_count) = self.token_digits();
+        counts[..used].iter().flat_map(move |&count| {
+            (0..per_count).map(move |k| self.clock_of((count >> (k * bits)) as usize % (1 << bits)))
+        })
     }
 
-    fn digits_in_a_count(&self) -> usize {
-        MAX_TOKENS.ilog(self.base()) as usize
+    /// As [`Self::write`], under [`Layout::ByToken`], and with the parameters as they are.
+    pub(super) fn write_token_clocks(
+        &self,
+        clocks: impl Iterator<Item = TokenClock>,
+        state: &mut [u64],
+    ) -> Option<()> {
+        let counts = &mut state[self.first + 1..self.first + self.len()];
+        counts.fill(0);
+        let (bits, per_count) = self.token_digits();
+        let (mut cell, mut position, mut any_armed) = (0, 0, false);
+        for clock in clocks {
+            if clock != TokenClock::None {
+                *counts.get_mut(cell)? |= (self.digit_of(clock) as u64) << (position * bits);
+                any_armed |= clock != TokenClock::Running(UNARMED);
+            }
+            position += 1;
+            if position == per_count {
+                (cell, position) = (cell + 1, 0);
+            }
+        }
+        if !any_armed {
+            state[self.first] = 0;
+        }
+        Some(())
+    }
+
+    /// The bits of a token's digit, and how many digits a count holds.
+    fn token_digits(&self) -> (u32, u32) {
+        let bits = 1 + self.digit_of(TokenClock::Stopped(self.phases)).ilog2();
+        (bits, MAX_TOKENS.ilog2() / bits)
+    }
+
+    /// The base of a list's digits: 0 ends the list, and the others are [`UNARMED`] and each phase.
+    fn base(&self) -> u64 {
+        self.phases as u64 + 2
     }
 
     fn digit_of(&self, clock: TokenClock) -> usize {

@@ -9,6 +9,9 @@ use super::needs::SharedNeeds;
 use super::timer::{Timer, Treatment};
 use super::tokens::TokenPlace;
 
+/// Room for some fifty tokens. Counts that stay 0 cost little, and exploring again costs much.
+const FEWEST_TOKEN_CELLS: usize = 4;
+
 /// A timer for each transition with a general delay, their banks laid end to end after the marking.
 pub(super) fn timers<'n>(net: &'n Net, shared: &SharedNeeds) -> Vec<Timer<'n>> {
     let needs = shared.get();
@@ -26,7 +29,7 @@ pub(super) fn timers<'n>(net: &'n Net, shared: &SharedNeeds) -> Vec<Timer<'n>> {
             || transition.servers().constant() == Some(1.0);
         let layout = match transition.clock_owner() {
             Some((_, ClockOwner::EachToken | ClockOwner::TokenInService)) => {
-                Layout::ByToken { cells: needs.token_cells.max(1) }
+                Layout::ByToken { cells: needs.token_cells.max(FEWEST_TOKEN_CELLS) }
             }
             _ if needs_lists => Layout::Lists,
             _ => Layout::Counts,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use stochnet_core::dist::PhaseType;
 use stochnet_core::{Error, ErrorKind, Law, Memory, Method, Net, Result, TransitionRef};
 
-use super::bank::{Bank, Layout, Slots, UNARMED};
+use super::bank::{Bank, Layout, Slots, TokenClock, UNARMED};
 use super::needs::{Needs, SharedNeeds};
 
 /// More clocks than this for one transition would make too many states in any case.
@@ -170,19 +170,24 @@ impl Timer<'_> {
     }
 
     pub(super) fn write(&self, bank: &Bank, state: &mut [u64]) -> Result<()> {
-        if self.slots.write(bank, state).is_some() {
-            return Ok(());
-        }
-        let clocks = bank.running.len() + bank.stopped.len();
-        let Layout::ByToken { cells } = self.slots.layout else {
-            return Err(
-                self.obstacle(&format!("has {clocks} clocks at once, whose order matters"), state)
-            );
-        };
-        if cells < MOST_TOKEN_CELLS {
+        self.slots.write(bank, state).ok_or_else(|| self.too_many_clocks(state))
+    }
+
+    pub(super) fn write_token_clocks(
+        &self,
+        clocks: impl Iterator<Item = TokenClock>,
+        state: &mut [u64],
+    ) -> Result<()> {
+        self.slots.write_token_clocks(clocks, state).ok_or_else(|| self.too_many_clocks(state))
+    }
+
+    /// The error for clocks that do not fit in a state. Those of tokens get more room next time.
+    #[cold]
+    fn too_many_clocks(&self, state: &[u64]) -> Error {
+        if let Layout::ByToken { cells: cells @ ..MOST_TOKEN_CELLS } = self.slots.layout {
             self.needs.add(|needs| needs.token_cells = needs.token_cells.max(2 * cells));
         }
-        Err(self.obstacle(&format!("has a clock for each of {clocks} tokens"), state))
+        self.obstacle("has too many clocks at once to tell them apart", state)
     }
 
     #[cold]

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use smallvec::{SmallVec, smallvec};
 use stochnet_core::{ClockOwner, Memory, Result, Take, TransitionRef};
 
 use super::bank::{Bank, TokenClock, UNARMED};
@@ -30,7 +31,7 @@ enum Move {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Token {
     /// One for each of [`TokenPlace::token_timers`].
-    clocks: Vec<TokenClock>,
+    clocks: SmallVec<[TokenClock; 2]>,
     /// Whether the clocks of [`TokenPlace::next_token_timers`] belong to it.
     is_next: bool,
     action: Move,
@@ -193,11 +194,10 @@ impl TokenPlace<'_> {
 
     /// The lengths of the runs of `timer`'s running clocks whose tokens are interchangeable.
     pub(super) fn alike_clocks(&self, timer: &Timer<'_>, state: &[u64]) -> Vec<usize> {
-        let running = timer.slots.read(state).by_token;
-        let is_running = |at: usize| matches!(running.get(at), Some(TokenClock::Running(_)));
-        let tokens = self.read(state);
-        let served: Vec<usize> = (0..tokens.len()).filter(|&at| is_running(at)).collect();
-        served.chunk_by(|&a, &b| !self.ordered && tokens[a] == tokens[b]).map(<[_]>::len).collect()
+        let mut tokens = self.read(state);
+        let mut clocks = timer.slots.token_clocks(state);
+        tokens.retain(|_| matches!(clocks.next(), Some(TokenClock::Running(_))));
+        tokens.chunk_by(|a, b| !self.ordered && a == b).map(<[_]>::len).collect()
     }
 
     /// Puts the tokens of `state` back in their sorted order, after a clock has changed its phase.
@@ -207,32 +207,33 @@ impl TokenPlace<'_> {
 
     fn write_sorted(&self, mut tokens: Vec<Token>, state: &mut [u64]) -> Result<()> {
         if !self.ordered {
-            tokens.sort();
+            tokens.sort_by(|a, b| a.clocks.cmp(&b.clocks));
         }
         self.write(&tokens, state)
     }
 
     fn read(&self, state: &[u64]) -> Vec<Token> {
-        let banks: Vec<Bank> = self.token_timers.iter().map(|t| t.slots.read(state)).collect();
-        let count = state[self.place] as usize;
-        let next = match self.take {
-            _ if self.next_token_timers.is_empty() => None,
-            Take::Last => count.checked_sub(1),
-            _ => Some(0),
-        };
-        let clock = |bank: &Bank, at: usize| *bank.by_token.get(at).unwrap_or(&TokenClock::None);
-        let token = |at: usize| Token {
-            clocks: banks.iter().map(|bank| clock(bank, at)).collect(),
-            is_next: next == Some(at),
+        let blank = Token {
+            clocks: smallvec![TokenClock::None; self.token_timers.len()],
+            is_next: false,
             action: Move::Untaken,
         };
-        (0..count).map(token).collect()
+        let mut tokens = vec![blank; state[self.place] as usize];
+        for (index, timer) in self.token_timers.iter().enumerate() {
+            for (token, clock) in tokens.iter_mut().zip(timer.slots.token_clocks(state)) {
+                token.clocks[index] = clock;
+            }
+        }
+        let next = if self.take == Take::Last { tokens.last_mut() } else { tokens.first_mut() };
+        if let Some(next) = next {
+            next.is_next = !self.next_token_timers.is_empty();
+        }
+        tokens
     }
 
     fn write(&self, tokens: &[Token], state: &mut [u64]) -> Result<()> {
         for (index, timer) in self.token_timers.iter().enumerate() {
-            let clocks = tokens.iter().map(|token| token.clocks[index]).collect();
-            timer.write(&Bank::of_tokens(clocks, state[timer.slots.first]), state)?;
+            timer.write_token_clocks(tokens.iter().map(|token| token.clocks[index]), state)?;
         }
         Ok(())
     }

@@ -40,14 +40,14 @@ fn a_patient_stays_for_the_least_of_two_own_times() {
 }
 
 #[test]
-fn a_crowd_needs_more_than_one_count_for_its_clocks() {
+fn a_crowd_gets_more_room_for_its_clocks() {
     let model = Model::new("")
-        .place_with(Place::new("H", 60).take(Take::Random))
+        .place_with(Place::new("H", 80).take(Take::Random))
         .transition(
             Transition::delayed("leave", "H ->", erlang("2", "1")).servers(Servers::Infinite),
         )
         .transition(Transition::mass_action("die", "H ->", 0.5));
-    assert_near(mean_at(&model, "H", 1.0), 60.0 * 2.0 * (-1.5f64).exp());
+    assert_near(mean_at(&model, "H", 1.0), 80.0 * 2.0 * (-1.5f64).exp());
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, TestRng, TestRunner};
 use stochnet_core::syntax::quote;
-use stochnet_core::{Delay, ErrorKind, Expr, Model, Net, Parameter, Place, Transition};
+use stochnet_core::{Delay, ErrorKind, Expr, Model, Net, Parameter, Place, Take, Transition};
 use stochnet_io::{Format, Reader, rebase_sets, write};
 
 const FORMATS: [Format; 2] = [Format::Toml, Format::Json];
@@ -145,4 +145,14 @@ fn the_extension_names_the_format_in_any_case() {
         assert_eq!(Format::from_path(name).unwrap(), format);
     }
     assert!(Format::from_path("toml").unwrap_err().help().unwrap().contains(".pnpro"));
+}
+
+#[test]
+fn a_stated_take_is_kept_even_if_it_is_the_default() {
+    let model =
+        Model::new("").place_with(Place::new("Queue", 2).take(Take::First)).place("Done", 0);
+    for format in [Format::Toml, Format::Json, Format::Pnml] {
+        let takes: Vec<_> = again(&model, format).places.iter().map(Place::stated_take).collect();
+        assert_eq!(takes, [Some(Take::First), None], "{format:?}");
+    }
 }

@@ -5,7 +5,9 @@ fn every_example_builds_and_describes_itself() {
     for example in stochnet_models::all() {
         let model = stochnet_models::get(example.name()).unwrap().model().unwrap();
         assert!(model.name.is_some() && model.description.is_some(), "{}", example.name());
-        assert!(!model.build().unwrap().rewards().measures().is_empty());
+        let net = model.build().unwrap();
+        assert!(!net.rewards().measures().is_empty());
+        assert_eq!(net.warnings(), [""; 0], "{}", example.name());
     }
 }
 
