@@ -11,6 +11,7 @@ use serde::{
     forward_to_deserialize_any,
 };
 
+use crate::names::{name_of, tag_of};
 use crate::{Error, ErrorKind, Field, FiringDistribution, Spec, error::Short};
 
 /// The distribution, not yet validated.
@@ -60,6 +61,15 @@ fn deserialize_outer(spec: &Spec<f64>) -> Result<Box<dyn FiringDistribution>, Er
         }
     };
     result.map_err(|error| error.in_law(&spec.kind))
+}
+
+/// Whether some distribution in the program has this tag.
+pub(crate) fn is_registered(tag: &str) -> bool {
+    let entries = de::value::MapDeserializer::<_, Failure>::new(iter::once(("type", tag)));
+    match Box::<dyn FiringDistribution>::deserialize(entries) {
+        Ok(_) => true,
+        Err(Failure(error)) => error.kind() != ErrorKind::UnknownType,
+    }
 }
 
 fn unknown_field(name: &str, known: &[&str]) -> Error {
@@ -141,7 +151,10 @@ impl de::Error for Failure {
 
     fn unknown_variant(name: &str, known: &'static [&'static str]) -> Self {
         let error = Error::new(ErrorKind::UnknownType, format!("unknown delay type `{name}`"));
-        Self::new(error.within("type").suggesting(name, known))
+        let mut known: Vec<&str> = known.iter().map(|tag| name_of(tag)).collect();
+        known.sort_unstable();
+        known.dedup();
+        Self::new(error.within("type").suggesting(name, &known))
     }
 
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
@@ -187,7 +200,7 @@ impl<'de> MapAccess<'de> for Entries<'_> {
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Failure> {
         match self.keys_read.checked_sub(2).and_then(|i| self.spec.fields.get(i)) {
-            None => seed.deserialize(self.spec.kind.as_str().into_deserializer()),
+            None => seed.deserialize(tag_of(&self.spec.kind).into_deserializer()),
             Some((name, field)) => Item { field, path: name, notes: self.notes }.feed(seed),
         }
     }

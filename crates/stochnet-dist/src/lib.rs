@@ -19,6 +19,7 @@ mod distribution;
 mod error;
 mod invert;
 mod laws;
+mod names;
 pub mod quadrature;
 mod spec;
 mod special;

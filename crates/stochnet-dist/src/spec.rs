@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use toml::Value;
 
-use crate::{Error, ErrorKind, FiringDistribution, deserialize::deserialize};
+use crate::{Error, ErrorKind, FiringDistribution, deserialize::deserialize, names::name_of};
 
 /// A distribution by name, with numbers of type `T`: values, expressions or [slots](crate::Slot).
 #[derive(Clone, Debug, PartialEq)]
@@ -97,13 +97,13 @@ impl Spec<f64> {
     pub fn of(law: &dyn FiringDistribution) -> Result<Self, Error> {
         let value =
             Value::try_from(law).map_err(|error| Error::new(ErrorKind::Shape, error.to_string()));
-        value.and_then(spec_of).map_err(|error| error.in_law(law.typetag_name()))
+        value.and_then(spec_of).map_err(|error| error.in_law(name_of(law.typetag_name())))
     }
 }
 
 /// Validates, and names the distribution in the error.
 pub(crate) fn validate(law: &dyn FiringDistribution) -> Result<(), Error> {
-    law.validate().map_err(|error| error.in_law(law.typetag_name()))
+    law.validate().map_err(|error| error.in_law(name_of(law.typetag_name())))
 }
 
 fn spec_of(value: Value) -> Result<Spec<f64>, Error> {
@@ -112,7 +112,7 @@ fn spec_of(value: Value) -> Result<Spec<f64>, Error> {
             format!("fields hold numbers, lists and delays, but one is a {}", value.type_str());
         return Err(Error::new(ErrorKind::Shape, message));
     };
-    let mut spec = Spec::new(kind);
+    let mut spec = Spec::new(name_of(kind));
     for (name, value) in value.as_table().into_iter().flatten().filter(|(name, _)| *name != "type")
     {
         let field = field_of(value.clone()).map_err(|error| error.within(name))?;

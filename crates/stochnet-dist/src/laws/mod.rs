@@ -33,6 +33,7 @@ mod gamma;
 mod lifetime;
 mod mixture;
 mod modified;
+mod normal;
 mod phase_type;
 mod piecewise;
 

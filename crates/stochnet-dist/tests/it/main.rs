@@ -1,6 +1,7 @@
 //! Tests of the distributions through their public interface.
 
 mod edges;
+mod normal;
 mod plugins;
 mod quadrature;
 mod reference;

@@ -33,6 +33,8 @@ def survival(d, t):
         return 1 - exp(k * log(x) - x - loggamma(k + 1)) * hyp1f1(
             1, k + 1, x, maxterms=10**7
         )
+    if kind == "normal":
+        return ncdf((p["mean"] - t) / p["sd"]) / ncdf(p["mean"] / p["sd"])
     if kind == "lognormal":
         return ncdf((p["mu"] - log(t)) / p["sigma"])
     if kind == "loglogistic":
@@ -84,6 +86,10 @@ def moments(d):
     if d["type"] == "phase_type":
         row, inverse = matrix([d["initial"]]), (-matrix(d["generator"])) ** -1
         raw = lambda n: factorial(n) * fsum(row * inverse**n)
+    elif d["type"] == "normal":
+        m, s = mpf(d["mean"]), mpf(d["sd"])
+        lift = s * exp(-((m / s) ** 2) / 2) / (2 * pi) ** 0.5 / ncdf(m / s)
+        raw = lambda n: m + lift if n == 1 else m**2 + s**2 + m * lift
     else:
         raw = {
             "weibull": lambda n: s**n * gamma(1 + n / k),
@@ -121,6 +127,10 @@ cases += [
     (law("weibull", shape=0.05, scale=3), [1e-200, 1, 1e48]),
     (law("weibull", shape=1000, scale=3), [2.9, 3.01]),
     (law("gamma", shape=0.3, scale=2), [1e-90, 0.5, 2.5, 2.7, 500]),
+    (law("normal", mean=1, sd=1), [1e-100, 1e-5, 0.019, 0.021, 1, 5, 14, 1e3]),
+    (law("normal", mean=2e-8, sd=1e-9), [1e-20, 9e-13, 2e-12, 1e-8, 2e-8, 1e-7]),
+    (law("normal", mean=0, sd=1e9), [1, 1e9, 2e10]),
+    (law("normal", mean=-6, sd=1), [1e-9, 0.003, 0.004, 0.2, 20]),
     (law("erlang", phases=3, rate=2), [1e-30, 1, 120, 1e4]),
     (law("uniform", min=0, max=3), [1e-100, 1, 2.999]),
     (law("triangular", min=0, mode=1, max=4), [1e-50, 0.5, 2, 3.999]),
