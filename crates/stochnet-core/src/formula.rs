@@ -20,6 +20,19 @@ pub enum Unary {
     Ln,
     /// Undefined unless its argument is a whole number from 0.
     Factorial,
+    /// The nearest whole number, with halves rounded away from 0.
+    Round,
+    Log10,
+    Log2,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
 }
 
 /// An operator or function of two arguments.
@@ -36,7 +49,7 @@ pub enum Binary {
     Power,
     Min,
     Max,
-    /// The ways to choose `b` of `a`. Undefined unless both are whole numbers from 0.
+    /// The polynomial a (a - 1) ... (a - b + 1) / b!. Undefined unless `b` is a whole number from 0.
     Binomial,
     Equal,
     NotEqual,
@@ -56,6 +69,29 @@ pub fn select(condition: f64, then: f64, otherwise: f64) -> f64 {
 }
 
 impl Unary {
+    /// Those that are written as functions, with their names.
+    pub const FUNCTIONS: [(&str, Self); 19] = [
+        ("abs", Self::Abs),
+        ("floor", Self::Floor),
+        ("ceil", Self::Ceil),
+        ("round", Self::Round),
+        ("sqrt", Self::Sqrt),
+        ("exp", Self::Exp),
+        ("ln", Self::Ln),
+        ("log10", Self::Log10),
+        ("log2", Self::Log2),
+        ("factorial", Self::Factorial),
+        ("sin", Self::Sin),
+        ("cos", Self::Cos),
+        ("tan", Self::Tan),
+        ("asin", Self::Asin),
+        ("acos", Self::Acos),
+        ("atan", Self::Atan),
+        ("sinh", Self::Sinh),
+        ("cosh", Self::Cosh),
+        ("tanh", Self::Tanh),
+    ];
+
     /// Its value at `x`.
     #[inline(always)]
     pub fn apply(self, x: f64) -> f64 {
@@ -69,6 +105,18 @@ impl Unary {
             Self::Exp => x.exp(),
             Self::Ln => x.ln(),
             Self::Factorial => count(x).map_or(f64::NAN, |n| (1..=n.min(171)).map(real).product()),
+            Self::Round => x.round(),
+            Self::Log10 => x.log10(),
+            Self::Log2 => x.log2(),
+            Self::Sin => x.sin(),
+            Self::Cos => x.cos(),
+            Self::Tan => x.tan(),
+            Self::Asin => x.asin(),
+            Self::Acos => x.acos(),
+            Self::Atan => x.atan(),
+            Self::Sinh => x.sinh(),
+            Self::Cosh => x.cosh(),
+            Self::Tanh => x.tanh(),
         }
     }
 }
@@ -95,7 +143,7 @@ impl Binary {
             Self::Power => defined(if b == 2.0 { a * a } else { a.powf(b) }),
             Self::Min => defined(if a < b { a } else { b }),
             Self::Max => defined(if a > b { a } else { b }),
-            Self::Binomial => count(a).zip(count(b)).map_or(f64::NAN, |(n, k)| binomial(n, k)),
+            Self::Binomial => defined(count(b).map_or(f64::NAN, |k| real_binomial(a, k))),
             Self::Equal => truth(a == b),
             Self::NotEqual => truth(a != b),
             Self::Less => truth(a < b),
@@ -347,6 +395,17 @@ pub fn whole(x: f64) -> Option<i64> {
 #[inline]
 pub fn count(x: f64) -> Option<u64> {
     u64::try_from(whole(x)?).ok()
+}
+
+/// The polynomial x (x - 1) ... (x - k + 1) / k!.
+fn real_binomial(x: f64, k: u64) -> f64 {
+    // Unless x is a count, nothing cuts the product short, so a huge k would hang.
+    const MAX_FACTORS: u64 = 100_000;
+    match count(x) {
+        Some(n) => binomial(n, k),
+        None if k > MAX_FACTORS => f64::NAN,
+        None => (0..k).fold(1.0, |product, i| product * (x - real(i)) / real(i + 1)),
+    }
 }
 
 /// The number of ways to choose `k` of `n` tokens.

@@ -1,5 +1,7 @@
 //! The sets over which families of places and transitions range, as they were written.
 
+mod totals;
+
 use std::sync::Arc;
 
 use indexmap::IndexSet;

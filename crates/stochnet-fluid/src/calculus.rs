@@ -1,6 +1,11 @@
 //! Formulas as functions of real numbers: their values, derivatives (in forward mode), zeros and jumps.
 
-use stochnet_core::formula::{Binary, Formula, Unary, Variable};
+use std::f64::consts::{LN_2, LN_10};
+
+use stochnet_core::formula::{Binary, Formula, Unary, Variable, count};
+
+/// With more factors than this, `binomial` is defined only at whole numbers.
+const MAX_FACTORS: u64 = 100_000;
 
 /// The value of `formula` where variable `Tokens(i)` is `at[i]`.
 pub(crate) fn value(formula: &Formula, at: &[f64]) -> f64 {
@@ -32,6 +37,17 @@ fn dual(formula: &Formula, at: &[f64], along: &[f64]) -> (f64, f64) {
                 Unary::Sqrt => 0.5 / y,
                 Unary::Exp => y,
                 Unary::Ln => 1.0 / x,
+                Unary::Log10 => 1.0 / (x * LN_10),
+                Unary::Log2 => 1.0 / (x * LN_2),
+                Unary::Sin => x.cos(),
+                Unary::Cos => -x.sin(),
+                Unary::Tan => 1.0 + y * y,
+                Unary::Asin => 1.0 / (1.0 - x * x).sqrt(),
+                Unary::Acos => -1.0 / (1.0 - x * x).sqrt(),
+                Unary::Atan => 1.0 / (1.0 + x * x),
+                Unary::Sinh => x.cosh(),
+                Unary::Cosh => x.sinh(),
+                Unary::Tanh => x.cosh().powi(-2),
                 _ => 0.0,
             };
             (y, times(dx, factor))
@@ -46,6 +62,7 @@ fn dual(formula: &Formula, at: &[f64], along: &[f64]) -> (f64, f64) {
                     Binary::Multiply => da * b + a * db,
                     Binary::Divide => (da - y * db) / b,
                     Binary::Power => times(da, b * a.powf(b - 1.0)) + times(db, y * a.ln()),
+                    Binary::Binomial if y.is_finite() => times(da, binomial_slope(a, b)),
                     Binary::Min | Binary::Max if y == a => da,
                     Binary::Min | Binary::Max => db,
                     _ => 0.0,
@@ -70,18 +87,35 @@ fn dual(formula: &Formula, at: &[f64], along: &[f64]) -> (f64, f64) {
     }
 }
 
+/// The derivative of `binomial(x, k)` by `x`, by the product rule over its factors.
+fn binomial_slope(x: f64, k: f64) -> f64 {
+    let (mut product, mut slope) = (1.0, 0.0_f64);
+    for i in 0..count(k).unwrap_or(0).min(MAX_FACTORS) {
+        let (factor, divisor) = (x - i as f64, (i + 1) as f64);
+        slope = (slope * factor + product) / divisor;
+        product *= factor / divisor;
+    }
+    slope
+}
+
 /// Whether the form of `formula` shows that it goes to 0 with `place`.
 pub(crate) fn vanishes(formula: &Formula, place: usize) -> bool {
     match formula {
         Formula::Constant(x) => *x == 0.0,
         Formula::Variable(v) => *v == Variable::Tokens(place),
-        Formula::Unary(Unary::Negate | Unary::Abs | Unary::Sqrt, inner) => vanishes(inner, place),
+        Formula::Unary(operator, inner) => {
+            use Unary::{Abs, Asin, Atan, Negate, Sin, Sinh, Sqrt, Tan, Tanh};
+            matches!(operator, Negate | Abs | Sqrt | Sin | Tan | Asin | Atan | Sinh | Tanh)
+                && vanishes(inner, place)
+        }
         Formula::Chain(first, rest) => {
             rest.iter().fold(vanishes(first, place), |left, (operator, right)| match operator {
                 Binary::Add | Binary::Subtract | Binary::Max => left && vanishes(right, place),
                 Binary::Multiply | Binary::Min => left || vanishes(right, place),
                 Binary::Divide => left && !vanishes(right, place),
-                Binary::Power => left && right.constant().is_some_and(|power| power > 0.0),
+                Binary::Power | Binary::Binomial => {
+                    left && right.constant().is_some_and(|k| k > 0.0)
+                }
                 _ => false,
             })
         }
@@ -109,7 +143,8 @@ impl Switches {
             Formula::Unary(operator, operand) => {
                 self.corners |= *operator == Unary::Abs;
                 let whole = self.extract(operand).unary(*operator);
-                let jumps = matches!(operator, Unary::Not | Unary::Floor | Unary::Ceil);
+                let jumps =
+                    matches!(operator, Unary::Not | Unary::Floor | Unary::Ceil | Unary::Round);
                 if jumps { self.add(whole) } else { whole }
             }
             Formula::Chain(first, rest) => {
@@ -151,5 +186,24 @@ impl Switches {
     fn add(&mut self, formula: Formula) -> Formula {
         self.formulas.push(formula);
         Formula::tokens(self.first + self.formulas.len() - 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slopes_agree_with_central_differences() {
+        let x = Formula::tokens(0);
+        let smooth = Unary::FUNCTIONS.iter().filter(|(name, _)| *name != "factorial");
+        let mut formulas: Vec<Formula> = smooth.map(|&(_, f)| x.clone().unary(f)).collect();
+        for k in [0.0, 1.0, 2.0, 5.0] {
+            formulas.push(x.clone().binary(Binary::Binomial, Formula::Constant(k)));
+        }
+        for formula in formulas {
+            let difference = (value(&formula, &[0.300_01]) - value(&formula, &[0.299_99])) / 2e-5;
+            assert!((slope(&formula, &[0.3], &[1.0]) - difference).abs() < 1e-7, "{formula:?}");
+        }
     }
 }

@@ -1,17 +1,19 @@
 //! The names that a model declares, and what they mean in an expression.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
 use super::resolve::{Scope, resolve};
-use super::sets::{Loop, Members, fill_key};
+use super::sets::{Column, Loop, Members, fill_key};
+use crate::error::nearest;
 use crate::formula::Formula;
 use crate::group::indexed_name;
 use crate::set::label_value;
 use crate::source::{Location, Section};
 use crate::syntax::{Node, Reference, parse_reference};
-use crate::{Error, Expr, Group, Model, Result};
+use crate::{Error, Expr, Group, Measure, Model, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Names {
@@ -24,6 +26,10 @@ pub(crate) struct Names {
     pub(crate) place_groups: Vec<Group>,
     pub(super) places: IndexSet<String>,
     pub(super) transitions: IndexSet<String>,
+    /// The measures as they were written, which an option such as the target may name.
+    measures: Vec<Measure>,
+    /// The loop of each group of transitions that reads a table, kept for error messages.
+    loops: HashMap<usize, Arc<Loop>>,
 }
 
 impl Names {
@@ -68,7 +74,24 @@ impl Names {
             place_groups: Vec::new(),
             places,
             transitions,
+            measures: model.measures.clone(),
+            loops: HashMap::new(),
         })
+    }
+
+    /// Remembers the loop that a group of transitions was unfolded by.
+    pub(super) fn keep_loop(&mut self, group: usize, rounds: Loop) {
+        if rounds.reads_tables() {
+            self.loops.insert(group, Arc::new(rounds));
+        }
+    }
+
+    /// Adds to `error` the rows of tables behind a member of a group of transitions, counted from 0.
+    pub(crate) fn trace(&self, error: Error, group: usize, member: usize) -> Error {
+        match self.loops.get(&group) {
+            Some(rounds) => rounds.trace_member(error, member),
+            None => error,
+        }
     }
 
     pub(super) fn is_value(&self, name: &str) -> bool {
@@ -148,9 +171,45 @@ impl Names {
         Ok(resolve(expr, &mut Bound::new(self, &Loop::default()))?.evaluate(&|_| f64::NAN))
     }
 
-    /// An expression of parameters and places.
+    /// An expression of parameters, places, and measures that are functions of the marking.
     pub(crate) fn of_marking(&self, expr: &Expr) -> Result<Formula> {
-        resolve(expr, &mut &*self)
+        resolve(expr, &mut WithMeasures(self))
+    }
+}
+
+/// The scope of an option. A measure's name stands for its expression, unless a place or a
+/// parameter has that name too.
+struct WithMeasures<'a>(&'a Names);
+
+impl Scope for WithMeasures<'_> {
+    fn names(&self) -> &Names {
+        self.0
+    }
+
+    fn name(&mut self, reference: &Reference, text: &str) -> Result<Formula> {
+        let (mut names, name) = (self.0, reference.name.as_str());
+        if names.is_value(name) || !reference.indices.is_empty() || reference.attribute.is_some() {
+            return names.name(reference, text);
+        }
+        let Some(measure) = names.measures.iter().find(|measure| measure.name == name) else {
+            let measures = names.measures.iter().map(|measure| measure.name.as_str());
+            return names.name(reference, text).map_err(|error| match nearest(name, measures) {
+                Some(near) => error.with_help(format!("did you mean the measure `{near}`?")),
+                None => error,
+            });
+        };
+        // The net has been built, so only `mean` or `throughput` can keep a measure from resolving.
+        match (&measure.at, resolve(&measure.value, &mut names)) {
+            (None, Ok(formula)) => Ok(formula),
+            _ => Err(Error::invalid(format!(
+                "the measure `{name}` is an average, and has no value in a single marking"
+            ))
+            .with_help("name a measure without `mean`, `throughput` or `at`")),
+        }
+    }
+
+    fn total(&mut self, group: usize) -> Result<Formula> {
+        self.0.total(group)
     }
 }
 
@@ -163,7 +222,12 @@ impl Scope for &Names {
         let rounds = Loop::default();
         let mut bound = Bound::new(self, &rounds);
         if !self.places.contains(&reference.name) {
-            return bound.node(&Node::Name(reference.clone()), text);
+            let formula = bound.node(&Node::Name(reference.clone()), text)?;
+            if bound.last_column.is_some() && formula.constant().is_some_and(f64::is_nan) {
+                let message = format!("`{}` has no value", &text[reference.span.clone()]);
+                return Err(rounds.trace_member(Error::invalid(message), 0));
+            }
+            return Ok(formula);
         }
         if reference.attribute.is_some() {
             return Err(Error::invalid(
@@ -186,13 +250,12 @@ impl Scope for &Names {
 pub(crate) struct Bound<'a> {
     names: &'a Names,
     rounds: &'a Loop,
-    /// Whether the last name may be text.
-    was_text: bool,
+    last_column: Option<Column>,
 }
 
 impl<'a> Bound<'a> {
     pub(super) fn new(names: &'a Names, rounds: &'a Loop) -> Self {
-        Self { names, rounds, was_text: false }
+        Self { names, rounds, last_column: None }
     }
 
     /// The same scope, with no name read yet.
@@ -262,13 +325,12 @@ impl Scope for Bound<'_> {
         let (names, name) = (self.names, reference.name.as_str());
         let found = match (names.sets.get(name), &reference.attribute) {
             (Some(set), Some(column)) if !reference.indices.is_empty() => {
-                Some(set.look_up(self.indices(reference, text)?, column)?)
+                Some(self.rounds.look_up(set, self.indices(reference, text)?, column)?)
             }
             _ => self.rounds.resolve(reference)?,
         };
-        self.was_text = found.as_ref().is_some_and(|found| found.1);
-        let constant =
-            names.parameters.get(name).copied().or(name.parse::<bool>().ok().map(f64::from));
+        self.last_column = found.as_ref().map(|(_, column)| column.clone());
+        let constant = names.parameters.get(name).copied().or_else(|| built_in_constant(name));
         match (found, constant) {
             (Some((formula, _)), _) => Ok(formula),
             _ if names.places.contains(name) => Err(self.not_constant(name)),
@@ -281,8 +343,8 @@ impl Scope for Bound<'_> {
         }
     }
 
-    fn was_text(&self) -> bool {
-        self.was_text
+    fn last_column(&self) -> Option<&Column> {
+        self.last_column.as_ref()
     }
 
     fn total(&mut self, group: usize) -> Result<Formula> {
@@ -294,6 +356,15 @@ impl Bound<'_> {
     fn not_constant(&self, place: &str) -> Error {
         Error::invalid(format!("`{place}` is a place, and this value cannot depend on the marking"))
             .with_help("use numbers and parameters here")
+    }
+}
+
+fn built_in_constant(name: &str) -> Option<f64> {
+    match name {
+        "true" => Some(1.0),
+        "false" => Some(0.0),
+        "pi" => Some(std::f64::consts::PI),
+        _ => None,
     }
 }
 

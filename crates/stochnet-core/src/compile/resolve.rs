@@ -1,6 +1,10 @@
 //! Turns the syntax of an expression into a [`Formula`]. A [`Scope`] says what its names mean.
 
+mod text;
+
+use self::text::Operand;
 use super::Names;
+use super::sets::Column;
 use crate::formula::{Binary, Formula, Unary};
 use crate::syntax::{Node, Reference, parse_expression};
 use crate::{Error, Expr, Result};
@@ -10,9 +14,14 @@ pub(crate) trait Scope: Sized {
 
     fn name(&mut self, reference: &Reference, text: &str) -> Result<Formula>;
 
+    /// The column of a set that the last name stood for, if any.
+    fn last_column(&self) -> Option<&Column> {
+        None
+    }
+
     /// Whether the last name may have been text.
     fn was_text(&self) -> bool {
-        false
+        self.last_column().is_some_and(Column::has_text)
     }
 
     /// All the tokens of a group of places.
@@ -30,14 +39,7 @@ pub(crate) trait Scope: Sized {
 
     /// Resolves `node`, which was parsed from `text` and must be a number.
     fn node(&mut self, node: &Node, text: &str) -> Result<Formula> {
-        let formula = self.number_or_text(node, text)?;
-        let error =
-            || Error::invalid("text can only be an index, or be compared with `==` and `!=`");
-        match node {
-            Node::Text(_) => Err(error()),
-            Node::Name(reference) if self.was_text() => Err(point_at(reference, text, error())),
-            _ => Ok(formula),
-        }
+        Operand::resolve(self, node, text)?.into_number()
     }
 
     fn number_or_text(&mut self, node: &Node, text: &str) -> Result<Formula> {
@@ -49,9 +51,10 @@ pub(crate) trait Scope: Sized {
             }
             Node::Unary(operator, operand) => Ok(self.node(operand, text)?.unary(*operator)),
             Node::Chain(first, rest) => match rest.as_slice() {
-                [(op @ (Binary::Equal | Binary::NotEqual), right)] => Ok(self
-                    .number_or_text(first, text)?
-                    .binary(*op, self.number_or_text(right, text)?)),
+                [(op @ (Binary::Equal | Binary::NotEqual), right)] => {
+                    let left = Operand::resolve(self, first, text)?;
+                    left.compare(*op, Operand::resolve(self, right, text)?)
+                }
                 _ => {
                     let first = self.node(first, text)?;
                     rest.iter().try_fold(first, |left, (op, right)| {
@@ -81,16 +84,6 @@ pub(crate) fn resolve(expr: &Expr, scope: &mut impl Scope) -> Result<Formula> {
     }
 }
 
-const OF_ONE: [(&str, Unary); 7] = [
-    ("abs", Unary::Abs),
-    ("floor", Unary::Floor),
-    ("ceil", Unary::Ceil),
-    ("sqrt", Unary::Sqrt),
-    ("exp", Unary::Exp),
-    ("ln", Unary::Ln),
-    ("factorial", Unary::Factorial),
-];
-
 fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) -> Result<Formula> {
     let arity = |wanted: &str| {
         Error::invalid(format!("`{function}` takes {wanted}, not {}", arguments.len()))
@@ -100,7 +93,7 @@ fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) 
     {
         return special;
     }
-    if let Some((_, operator)) = OF_ONE.into_iter().find(|&(name, _)| name == function) {
+    if let Some((_, operator)) = Unary::FUNCTIONS.into_iter().find(|&(name, _)| name == function) {
         let [argument] = arguments else { return Err(arity("one argument")) };
         return Ok(scope.node(argument, text)?.unary(operator));
     }
@@ -133,13 +126,13 @@ fn call(scope: &mut impl Scope, function: &str, arguments: &[Node], text: &str) 
         ))),
         ("mean" | "throughput", _) => Err(arity("one argument")),
         _ => {
-            let known = OF_ONE
+            let known = Unary::FUNCTIONS
                 .into_iter()
                 .map(|(name, _)| name)
                 .chain(["min", "max", "if", "binomial", "sum"]);
             let error = Error::unknown("function", function, known);
             Err(if function == "log" {
-                error.with_help("the natural logarithm is `ln`")
+                error.with_help("the natural logarithm is `ln`; there are also `log10` and `log2`")
             } else {
                 error
             })

@@ -1,10 +1,16 @@
 //! Sets with their rows resolved, and the loop that a `for` makes over them.
 
+mod column;
+mod trace;
+
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use indexmap::IndexSet;
 
+pub(crate) use self::column::Column;
+use self::column::Contents;
+use self::trace::{Read, RowChoice};
 use super::{Bound, Names, Scope};
 use crate::formula::{self, Formula, Variable};
 use crate::group::Keys;
@@ -26,6 +32,8 @@ pub(crate) struct Members {
     undirected: bool,
     /// The net's label for each of the table's.
     labels: Vec<f64>,
+    /// What each column of the table holds.
+    contents: Vec<Contents>,
     /// By the number of index columns.
     distinct: Mutex<HashMap<usize, Arc<Distinct>>>,
 }
@@ -35,6 +43,8 @@ struct Distinct {
     rows: Vec<u32>,
     keys: Keys,
     warnings: Vec<String>,
+    /// A row that seems to add up the others, and the warning about it.
+    total: Option<(usize, String)>,
 }
 
 impl Members {
@@ -54,6 +64,7 @@ impl Members {
         let labels = own.map(|label| label_value(labels.insert_full(label.clone()).0)).collect();
         Ok(Self {
             name: set.name.clone(),
+            contents: table.as_ref().map_or(Vec::new(), |table| Contents::survey(set, table)),
             table,
             len,
             undirected: set.undirected,
@@ -71,11 +82,6 @@ impl Members {
         let Some(table) = &self.table else { return row as f64 };
         let value = table.values[row * table.width + column];
         label_of(value).map_or(value, |label| self.labels[label])
-    }
-
-    fn has_text(&self, column: usize) -> bool {
-        !self.labels.is_empty()
-            && (0..self.len).any(|row| label_of(self.cell(row, column)).is_some())
     }
 
     fn column(&self, name: &str) -> Result<usize> {
@@ -112,7 +118,8 @@ impl Members {
         for row in 0..self.table.as_ref().map_or(0, |_| self.len) {
             key.iter_mut().enumerate().for_each(|(column, index)| *index = self.cell(row, column));
             if key.iter().any(|index| index.is_nan()) {
-                return Err(Error::invalid(format!("{} lacks an index", name(row))));
+                return Err(Error::invalid(format!("{} lacks an index", name(row)))
+                    .with_help("fill it in; if NA is a name, put it between double quotes"));
             }
             if self.undirected && key[0] == key[1] {
                 loops.push(row);
@@ -142,7 +149,9 @@ impl Members {
             Some(format!("{} rows {what}; the first is {}", rows.len(), name(*rows.first()?)))
         };
         let warnings = treatments.iter().filter_map(warn).collect();
-        Ok(known.entry(arity).or_insert(Arc::new(Distinct { rows, keys, warnings })).clone())
+        let total = self.table.as_ref().and_then(|table| table.find_total(arity));
+        let distinct = Arc::new(Distinct { rows, keys, warnings, total });
+        Ok(known.entry(arity).or_insert(distinct).clone())
     }
 
     fn orient(&self, key: &mut [f64]) {
@@ -151,23 +160,11 @@ impl Members {
         }
     }
 
-    /// `people[j].age`: a column of the row with these indices, or NaN if there is none.
-    pub(super) fn look_up(
-        self: &Arc<Self>,
-        indices: Vec<Formula>,
-        column: &str,
-    ) -> Result<(Formula, bool)> {
-        let (set, column, arity) = (self.clone(), self.column(column)?, indices.len());
-        let distinct = self.distinct(arity)?;
-        let closure = Closure::new(move |index| {
-            let mut key: Vec<f64> = (0..arity).map(index).collect();
-            set.orient(&mut key);
-            distinct
-                .keys
-                .find(&key)
-                .map_or(f64::NAN, |number| set.cell(distinct.rows[number] as usize, column))
-        });
-        Ok((closure.of(indices), self.has_text(column)))
+    /// The row with these indices.
+    fn find(&self, distinct: &Distinct, indices: impl Iterator<Item = f64>) -> Option<usize> {
+        let mut key: Vec<f64> = indices.collect();
+        self.orient(&mut key);
+        distinct.keys.find(&key).map(|number| distinct.rows[number] as usize)
     }
 }
 
@@ -208,6 +205,14 @@ pub(crate) struct Loop {
     clauses: Vec<Clause>,
     width: usize,
     condition: Option<Formula>,
+    /// The columns that expressions have read in its scope.
+    reads: Mutex<Vec<Read>>,
+}
+
+impl std::fmt::Debug for Loop {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.clauses.iter().map(|clause| &clause.set)).finish()
+    }
 }
 
 impl Loop {
@@ -253,7 +258,19 @@ impl Loop {
     }
 
     pub(super) fn warnings(&self) -> impl Iterator<Item = &String> {
-        self.clauses.iter().flat_map(|clause| &clause.distinct.warnings)
+        let totals = self.clauses.iter().filter_map(|clause| {
+            let (row, warning) = clause.distinct.total.as_ref()?;
+            self.visits(clause, *row).then_some(warning)
+        });
+        self.clauses.iter().flat_map(|clause| &clause.distinct.warnings).chain(totals)
+    }
+
+    /// Whether the condition keeps some round in which `clause` is at `row`.
+    fn visits(&self, clause: &Clause, row: usize) -> bool {
+        self.kept_rounds().any(|number| {
+            let mut positions = self.positions(number);
+            positions.any(|(other, at)| std::ptr::eq(other, clause) && clause.row(at) == row)
+        })
     }
 
     fn variable(&self, name: &str) -> Option<(&Clause, usize)> {
@@ -266,58 +283,97 @@ impl Loop {
         self.clauses.iter().flat_map(|clause| &clause.variables).map(String::as_str)
     }
 
-    /// An index variable or a column of a current row, and whether it may be text.
-    pub(super) fn resolve(&self, reference: &Reference) -> Result<Option<(Formula, bool)>> {
-        let mut over = self.clauses.iter().filter(|clause| clause.set.name == reference.name);
-        let found = match (&reference.attribute, over.next(), over.next()) {
-            _ if !reference.indices.is_empty() => None,
-            (None, ..) => self.variable(&reference.name),
-            (Some(column), Some(clause), None) => Some((clause, clause.set.column(column)?)),
-            (Some(_), ..) => None,
+    /// An index variable or a column of a current row, with the column that it reads.
+    pub(super) fn resolve(&self, reference: &Reference) -> Result<Option<(Formula, Column)>> {
+        if !reference.indices.is_empty() {
+            return Ok(None);
+        }
+        let found = match &reference.attribute {
+            None => self.variable(&reference.name),
+            Some(column) => self.current_column(&reference.name, column)?,
         };
-        let text =
-            |clause: &Clause, column| column < clause.set.width() && clause.set.has_text(column);
-        Ok(found.map(|(clause, column)| {
-            (Formula::Variable(Variable::Member(clause.offset + column)), text(clause, column))
+        Ok(found.map(|(clause, index)| {
+            let value = Formula::Variable(Variable::Member(clause.offset + index));
+            (value, Column { set: clause.set.clone(), index })
         }))
+    }
+
+    /// `contacts.weight`: the clause and the column, if exactly one clause goes through the set.
+    fn current_column(&self, set: &str, column: &str) -> Result<Option<(&Clause, usize)>> {
+        let mut over = self.clauses.iter().enumerate().filter(|(_, clause)| clause.set.name == set);
+        let (Some((position, clause)), None) = (over.next(), over.next()) else { return Ok(None) };
+        let index = clause.set.column(column)?;
+        let column = Column { set: clause.set.clone(), index };
+        self.record(Read { column, row: RowChoice::Clause(position) });
+        Ok(Some((clause, index)))
+    }
+
+    /// `people[j].age`: a column of the row with these indices, or NaN if there is none.
+    pub(super) fn look_up(
+        &self,
+        set: &Arc<Members>,
+        indices: Vec<Formula>,
+        column: &str,
+    ) -> Result<(Formula, Column)> {
+        let column = Column { set: set.clone(), index: set.column(column)? };
+        let arity = indices.len();
+        let distinct = set.distinct(arity)?;
+        let row = RowChoice::Indices(distinct.clone(), indices.clone());
+        self.record(Read { column: column.clone(), row });
+
+        let Column { set, index } = column.clone();
+        let closure = Closure::new(move |argument| {
+            let row = set.find(&distinct, (0..arity).map(argument));
+            row.map_or(f64::NAN, |row| set.cell(row, index))
+        });
+        Ok((closure.of(indices), column))
     }
 
     /// Calls `round` with the values of each round. Its errors are told which rows they came from.
     pub(super) fn for_each(&self, mut round: impl FnMut(&[f64]) -> Result<()>) -> Result<()> {
         let mut values = vec![0.0; self.width];
-        for number in 0..self.clauses.iter().map(Clause::len).product() {
-            for (clause, position) in self.positions(number) {
-                let (row, values) =
-                    (clause.row(position), &mut values[clause.offset..][..clause.set.width()]);
-                values
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(column, value)| *value = clause.set.cell(row, column));
-                if clause.set.undirected && position % 2 == 1 {
-                    values.swap(0, 1);
-                }
-            }
-            let outcome =
-                match self.condition.as_ref().map(|condition| evaluate(condition, &values)) {
-                    Some(0.0) => Ok(()),
-                    Some(x) if x.is_nan() => {
-                        Err(Error::invalid("the condition of `for` is undefined"))
-                    }
-                    _ => round(&values),
-                };
-            outcome.map_err(|error| {
-                let rows: Vec<String> = self
-                    .positions(number)
-                    .filter_map(|(clause, at)| clause.set.row_name(clause.row(at)))
-                    .collect();
-                if rows.is_empty() {
-                    error
-                } else {
-                    error.reworded(|message| format!("{message}, at {}", rows.join(" and ")))
-                }
-            })?;
+        for number in self.all_rounds() {
+            self.fill(number, &mut values);
+            let outcome = match self.condition_at(&values) {
+                0.0 => Ok(()),
+                x if x.is_nan() => Err(Error::invalid("the condition of `for` is undefined")),
+                _ => round(&values),
+            };
+            outcome.map_err(|error| self.trace_round(error, number))?;
         }
         Ok(())
+    }
+
+    fn all_rounds(&self) -> std::ops::Range<usize> {
+        0..self.clauses.iter().map(Clause::len).product()
+    }
+
+    /// The numbers of the rounds in which the condition holds.
+    fn kept_rounds(&self) -> impl Iterator<Item = usize> {
+        let mut values = vec![0.0; self.width];
+        self.all_rounds().filter(move |&number| {
+            self.fill(number, &mut values);
+            self.condition_at(&values) != 0.0
+        })
+    }
+
+    fn condition_at(&self, values: &[f64]) -> f64 {
+        self.condition.as_ref().map_or(1.0, |condition| evaluate(condition, values))
+    }
+
+    /// Writes the current rows of a round into `values`, end to end.
+    #[inline]
+    fn fill(&self, number: usize, values: &mut [f64]) {
+        for (clause, position) in self.positions(number) {
+            let row = clause.row(position);
+            let values = &mut values[clause.offset..][..clause.set.width()];
+            for (column, value) in values.iter_mut().enumerate() {
+                *value = clause.set.cell(row, column);
+            }
+            if clause.set.undirected && position % 2 == 1 {
+                values.swap(0, 1);
+            }
+        }
     }
 
     /// The last clause turns fastest.

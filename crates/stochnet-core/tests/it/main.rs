@@ -4,10 +4,12 @@ mod errors;
 mod expressions;
 mod families;
 mod firing;
+mod functions;
 mod invariants;
 mod measures;
 mod properties;
 mod relations;
+mod table_cells;
 mod values;
 
 use stochnet_core::{Model, Net, Transition};

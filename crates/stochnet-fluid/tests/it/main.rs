@@ -2,6 +2,7 @@
 
 mod empty_places;
 mod equilibria;
+mod functions;
 mod quasi_steady;
 mod refusals;
 mod trajectories;

@@ -11,6 +11,10 @@ use stochnet_core::rewards::Measured;
 use stochnet_core::syntax::{Node, Reference, parse_arcs, parse_expression, parse_reference};
 use stochnet_core::{Expr, Model, Net, Place, Result, Rows, Servers, Timing};
 
+/// The functions that PRISM lacks. Of parameters alone, they are written as numbers.
+const LACKING: [&str; 11] =
+    ["factorial", "binomial", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"];
+
 /// A net whose formulas name their constants.
 pub(super) struct Symbolic {
     /// The places of the real net, and then one for each constant. Its counts mean nothing.
@@ -162,7 +166,7 @@ impl Needed {
         walk(&node, &mut |node| {
             match node {
                 Node::Name(reference) => self.indices(reference),
-                Node::Call(f, _) if matches!(f.name.as_str(), "factorial" | "binomial") => {
+                Node::Call(f, _) if LACKING.contains(&f.name.as_str()) => {
                     self.node(node);
                 }
                 _ => {}

@@ -6,7 +6,7 @@ use stochnet_core::formula::{Binary, Formula, Unary, Variable, count};
 /// The largest whole number that PRISM has.
 pub(super) const MAX_INT: u64 = i32::MAX as u64;
 
-/// `abs`, `%` and `binomial` repeat their operands, so nesting them could fill the memory.
+/// `abs`, `round`, `%` and `binomial` repeat their operands, so nesting them could fill the memory.
 const MAX_REPEATED: usize = 1 << 16;
 
 /// The text of an expression, or what in it PRISM lacks.
@@ -107,7 +107,7 @@ impl Code {
 
     fn repeated(&self, times: usize) -> Translated {
         if self.text.len().saturating_mul(times) > MAX_REPEATED {
-            return Err("`abs`, `%` or a binomial coefficient that is too long when written out");
+            return Err("`abs`, `round`, `%` or `binomial` that is too long when written out");
         }
         Ok(self.clone())
     }
@@ -122,13 +122,29 @@ impl Code {
         Ok(match operator {
             Unary::Negate => x.negated(),
             Unary::Abs => x.repeated(2)?.binary(Binary::Max, x.negated())?,
-            Unary::Floor | Unary::Ceil if x.kind == Type::Int => x,
+            Unary::Floor | Unary::Ceil | Unary::Round if x.kind == Type::Int => x,
             Unary::Floor => Self::atom(format!("floor({})", x.text), Type::Int),
             Unary::Ceil => Self::atom(format!("ceil({})", x.text), Type::Int),
+            // PRISM's own `round` takes negative halves up, and ours away from 0.
+            Unary::Round => {
+                let x = x.repeated(3)?.enclosed_if(|level| level < Level::Sum);
+                Self::atom(format!("({x} < 0 ? ceil({x} - 0.5) : floor({x} + 0.5))"), Type::Int)
+            }
             Unary::Sqrt => Self::atom(format!("pow({}, 0.5)", x.real().text), Type::Double),
             Unary::Exp => Self::atom(format!("pow({E}, {})", x.text), Type::Double),
             Unary::Ln => Self::atom(format!("log({}, {E})", x.real().text), Type::Double),
+            Unary::Log10 => Self::atom(format!("log({}, 10)", x.real().text), Type::Double),
+            Unary::Log2 => Self::atom(format!("log({}, 2)", x.real().text), Type::Double),
             Unary::Factorial => return Err("a factorial that depends on the marking"),
+            Unary::Sin => return Err("`sin` of a value that depends on the marking"),
+            Unary::Cos => return Err("`cos` of a value that depends on the marking"),
+            Unary::Tan => return Err("`tan` of a value that depends on the marking"),
+            Unary::Asin => return Err("`asin` of a value that depends on the marking"),
+            Unary::Acos => return Err("`acos` of a value that depends on the marking"),
+            Unary::Atan => return Err("`atan` of a value that depends on the marking"),
+            Unary::Sinh => return Err("`sinh` of a value that depends on the marking"),
+            Unary::Cosh => return Err("`cosh` of a value that depends on the marking"),
+            Unary::Tanh => return Err("`tanh` of a value that depends on the marking"),
             _ => return Err("a function that PRISM lacks"),
         })
     }

@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
+use stochnet_core::formula::Unary;
 use stochnet_core::process::Stream;
 use stochnet_core::{Model, Net, Options, Place, Sampler, Servers, Transition};
 
@@ -80,6 +81,18 @@ fn every_instruction_set_gives_the_scalar_answer() {
     let answered =
         (0..50).filter(|&seed| agreed_answer(&random_net(seed)).starts_with("Ok")).count();
     assert!(answered > 30, "{answered}");
+}
+
+#[test]
+fn every_function_gives_the_scalar_answer() {
+    for (function, _) in Unary::FUNCTIONS {
+        let argument = if function == "factorial" { "P0" } else { "P0 / 4" };
+        let rate = format!("abs({function}({argument})) + binomial(P0 + 1.5, 2) / 10");
+        let net = Model::new("drain")
+            .place("P0", 3)
+            .transition(Transition::exponential("drain", "P0 ->", rate));
+        assert!(agreed_answer(&net.build().unwrap()).starts_with("Ok"), "{function}");
+    }
 }
 
 #[test]

@@ -145,6 +145,7 @@ impl Printer<'_> {
             (Some(constant), _) => Ok(Piece::atom(constant, of)),
             (None, "true") => Ok(Piece::atom("True".to_owned(), Type::Condition)),
             (None, "false") => Ok(Piece::atom("False".to_owned(), Type::Condition)),
+            (None, "pi") => Piece::number(std::f64::consts::PI),
             (None, _) => Err(format!("`{name}`")),
         }
     }
@@ -167,7 +168,11 @@ impl Printer<'_> {
             ("min", _) => call("Min", Type::Real, arguments),
             ("max", _) => call("Max", Type::Real, arguments),
             ("abs", _) => call("Abs", Type::Real, arguments),
-            ("binomial", _) => call("Binomial", Type::Integer, arguments),
+            ("binomial", [_, _]) if self.is_count(&nodes[0]) => {
+                call("Binomial", Type::Integer, arguments)
+            }
+            ("binomial", [x, k]) => self.binomial(x, k, nodes)?,
+            ("round", [x]) => round(x)?,
             ("factorial", _) => call("Factorial", Type::Integer, arguments),
             ("floor", _) => typed("Floor", Type::Integer),
             ("ceil", _) => typed("Ceil", Type::Integer),
@@ -176,6 +181,78 @@ impl Printer<'_> {
             _ => return Err(format!("the function `{function}`")),
         })
     }
+
+    /// Whether `node` is plainly a whole number from 0.
+    fn is_count(&self, node: &Node) -> bool {
+        match node {
+            Node::Number(x) => x.fract() == 0.0,
+            Node::Name(reference) => self.names.is_count(&reference.name),
+            _ => false,
+        }
+    }
+
+    /// Whether `node` is a whole number, which may be negative.
+    fn is_whole(&self, node: &Node) -> bool {
+        use Binary::{Add, Multiply, Subtract};
+        let typed_as_whole = || self.node(node).is_ok_and(|piece| piece.of != Type::Real);
+        match node {
+            Node::Chain(first, rest)
+                if rest
+                    .iter()
+                    .all(|(operator, _)| matches!(operator, Add | Subtract | Multiply)) =>
+            {
+                self.is_whole(first) && rest.iter().all(|(_, operand)| self.is_whole(operand))
+            }
+            _ => self.is_count(node) || typed_as_whole(),
+        }
+    }
+
+    /// `binomial(x, k)` where `x` may be no count, which GreatSPN's `Binomial` needs.
+    fn binomial(&self, x: &Piece, k: &Piece, nodes: &[Node]) -> Printed {
+        match nodes[1] {
+            Node::Number(k) if k.fract() == 0.0 => falling_product(x, k),
+            _ if self.is_whole(&nodes[0]) => signed_binomial(x, k),
+            _ => Err("`binomial` of a real number, unless a plain number follows it".to_owned()),
+        }
+    }
+}
+
+/// Fails if writing `piece` so many times would be too long. Nested repeats compound.
+fn repeatable(piece: &Piece, times: f64) -> Printed {
+    if piece.text.len() as f64 * times > 30_000.0 {
+        return Err("`round` or `binomial` that is this long when written out".to_owned());
+    }
+    Ok(piece.clone().cast(Type::Real))
+}
+
+/// Ours takes halves away from 0.
+fn round(x: &Piece) -> Printed {
+    let x = repeatable(x, 3.0)?;
+    if x.of == Type::Integer {
+        return Ok(x);
+    }
+    let x = x.text;
+    Ok(Piece::atom(format!("If[{x} < 0, Ceil[{x} - 0.5], Floor[{x} + 0.5]]"), Type::Integer))
+}
+
+/// x (x - 1) ... (x - k + 1) / k!
+fn falling_product(x: &Piece, k: f64) -> Printed {
+    let x = repeatable(x, k)?;
+    let mut product = Piece::number(1.0)?.real();
+    for i in (0..k as u32).map(f64::from) {
+        let factor = binary(x.clone(), Binary::Subtract, Piece::number(i)?)?;
+        product = binary(product, Binary::Multiply, factor)?;
+        product = binary(product, Binary::Divide, Piece::number(i + 1.0)?)?;
+    }
+    Ok(product)
+}
+
+/// For a whole n below 0, the polynomial is (-1)^k C(k - n - 1, k).
+fn signed_binomial(n: &Piece, k: &Piece) -> Printed {
+    let n = repeatable(n, 3.0)?.cast(Type::Integer).above(Level::Sum);
+    let k = repeatable(k, 4.0)?.cast(Type::Integer).above(Level::Sum);
+    let negative = format!("(1 - 2 * Mod[{k}, 2]) * Binomial[{k} - {n} - 1, {k}]");
+    Ok(Piece::atom(format!("If[{n} < 0, {negative}, Binomial[{n}, {k}]]"), Type::Integer))
 }
 
 /// The expected value of a function of the marking.

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use stochnet_core::Model;
+use stochnet_core::{Expr, Model};
 
 use crate::pnpro::translate::FUNCTIONS;
 
@@ -22,12 +22,21 @@ pub(super) struct Names<'m> {
     taken: HashSet<String>,
     /// The last number that was appended to each stem.
     suffixes: HashMap<String, usize>,
+    /// The places, and the parameters that are given as a whole number from 0.
+    counts: HashSet<&'m str>,
 }
 
 impl<'m> Names<'m> {
     pub(super) fn of(model: &'m Model) -> Self {
         let taken = RESERVED.split(' ').chain(FUNCTIONS).map(str::to_owned).collect();
-        let mut names = Self { identifiers: HashMap::new(), taken, suffixes: HashMap::new() };
+        let mut counts: HashSet<&str> = model.places.iter().map(|place| &*place.name).collect();
+        for parameter in &model.parameters {
+            if matches!(parameter.value, Some(Expr::Number(x)) if x >= 0.0 && x.fract() == 0.0) {
+                counts.insert(&parameter.name);
+            }
+        }
+        let mut names =
+            Self { identifiers: HashMap::new(), taken, suffixes: HashMap::new(), counts };
         let mut nodes: Vec<(Kind, &str)> = (model.places.iter().map(|p| (Kind::Place, &*p.name)))
             .chain(model.parameters.iter().map(|p| (Kind::Constant, &*p.name)))
             .chain(model.transitions.iter().map(|t| (Kind::Transition, &*t.name)))
@@ -43,6 +52,10 @@ impl<'m> Names<'m> {
 
     pub(super) fn get(&self, kind: Kind, name: &str) -> Option<String> {
         self.identifiers.get(&(kind, name)).cloned()
+    }
+
+    pub(super) fn is_count(&self, name: &str) -> bool {
+        self.counts.contains(name)
     }
 
     /// An unused identifier that resembles `name`.
