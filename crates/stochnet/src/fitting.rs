@@ -1,16 +1,17 @@
 //! Reads observed waiting times from a CSV file, and fits delay distributions to them.
 
+mod other_columns;
+
 use std::path::Path;
 
 use stochnet_core::{Error, ErrorKind, Result, list_names};
 use stochnet_fit::{Observation, Report};
 use stochnet_io::csv::{Csv, Row, Timeline};
 
+use self::other_columns::OtherColumns;
+
 const LAYOUTS_HELP: &str =
     "name the columns `time`, or `day`, or `left,right`, or `EL,ER,SL,SR`; each may have a `count`";
-
-/// Columns by which survival tables mark a time as censored.
-const CENSORING_FLAGS: [&str; 4] = ["status", "event", "censored", "censor"];
 
 /// The waiting times in a file.
 #[derive(Clone, Debug)]
@@ -58,13 +59,17 @@ fn fit_observed(observed: Observed, name: &str) -> Result<Report> {
 /// | `left,right` | between the two, or more than `left` if `right` is empty |
 /// | `EL,ER,SL,SR` | from an exposure in the first window to an onset in the second; numbers or dates |
 ///
-/// Each may have a `count`. Other columns are ignored.
+/// Each may have a `count`, also under the name `n`, `freq`, `frequency` or `cases`. Other columns
+/// are not used, and a warning names those that hold numbers. A series over time, such as an
+/// epidemic curve, is refused where its shape gives it away.
 pub fn observations(path: impl AsRef<Path>) -> Result<Observed> {
     read(&Csv::open(path, &known_columns())?)
 }
 
 fn read(csv: &Csv) -> Result<Observed> {
-    let mut columns = Columns::find(csv)?;
+    let (layout, times) = Layout::of(csv)?;
+    let others = OtherColumns::find(csv, &times)?;
+    let mut columns = Columns::new(csv, layout, times, others.count)?;
     let mut observed = Observed { observations: Vec::new(), warnings: csv.warnings().to_vec() };
     let (file, mut skipped, mut first_skipped) = (csv.name(), 0_u64, None);
     csv.for_each_row(|row| {
@@ -79,6 +84,7 @@ fn read(csv: &Csv) -> Result<Observed> {
     if observed.observations.is_empty() {
         return Err(csv.at_header(Error::invalid("there are no observations below the header")));
     }
+    others.refuse_time_series(observed.observations.len())?;
     if let Some(line) = first_skipped {
         let rows = match skipped {
             1 => "this row has no time and was".to_owned(),
@@ -91,13 +97,7 @@ fn read(csv: &Csv) -> Result<Observed> {
             "{file}:{line}: a window that starts and ends on one date is an instant; for the whole day, end it on the next date"
         ));
     }
-    if let Layout::Time | Layout::Day = columns.layout
-        && let Some(flag) = CENSORING_FLAGS.iter().find(|flag| csv.column(flag) != Ok(None))
-    {
-        observed.warnings.push(format!(
-            "{file}: the column `{flag}` is ignored, so every row counts as an event; give censored times as `left,right` with an empty `right`"
-        ));
-    }
+    observed.warnings.extend(others.warnings()?);
     Ok(observed)
 }
 
@@ -168,13 +168,14 @@ struct Columns {
     count: Option<usize>,
     /// Only windows can be dates: the other layouts have no start to count from.
     timeline: Option<Timeline>,
+    /// Whether the times are plain numbers. Their unit is unknown, so `3 days` cannot join them.
+    has_numbers: bool,
     /// The first line on which two equal dates make a window of no length.
     first_instant: Option<u32>,
 }
 
 impl Columns {
-    fn find(csv: &Csv) -> Result<Self> {
-        let (layout, times) = Layout::of(csv)?;
+    fn new(csv: &Csv, layout: Layout, times: Vec<usize>, count: Option<usize>) -> Result<Self> {
         let mut units = times.iter().filter_map(|&column| csv.unit(column));
         if let Some(one) = units.next()
             && let Some(other) = units.find(|other| !other.eq_ignore_ascii_case(one))
@@ -184,7 +185,8 @@ impl Columns {
             return Err(csv.at_header(error.with_help("convert them to one unit")));
         }
         let timeline = (layout == Layout::Windows).then(|| csv.timeline(&times)).transpose()?;
-        Ok(Self { layout, times, count: csv.column("count")?, timeline, first_instant: None })
+        let has_numbers = times.iter().any(|&column| csv.holds_numbers(column));
+        Ok(Self { layout, times, count, timeline, has_numbers, first_instant: None })
     }
 
     fn read(&mut self, row: &Row<'_>) -> Result<Observation> {
@@ -192,7 +194,10 @@ impl Columns {
             let column = self.times[i];
             let value = match self.timeline {
                 Some(timeline) => timeline.read(row, column)?,
-                None => row.number(column)?,
+                None => match row.duration(column) {
+                    Some(days) if !self.has_numbers => Some(days),
+                    _ => row.number(column)?,
+                },
             };
             value.ok_or_else(|| {
                 row.invalid(column, "must have a value").with_help(match self.layout {

@@ -32,6 +32,29 @@ pub struct Timeline {
     /// The lines that show the day before the month, and after it.
     day_first: Option<u32>,
     month_first: Option<u32>,
+    /// Whether dates such as `20/01/13` lie closer together with the year first than last.
+    year_may_be_first: bool,
+}
+
+/// The days that some dates cover, under one way of reading them.
+#[derive(Clone, Copy)]
+struct Extent {
+    earliest: f64,
+    latest: f64,
+}
+
+impl Extent {
+    const EMPTY: Self = Self { earliest: f64::INFINITY, latest: f64::NEG_INFINITY };
+
+    /// A date that cannot be read this way makes the extent endless.
+    fn add(&mut self, day: Option<f64>) {
+        self.earliest = self.earliest.min(day.unwrap_or(f64::NEG_INFINITY));
+        self.latest = self.latest.max(day.unwrap_or(f64::INFINITY));
+    }
+
+    fn length(self) -> f64 {
+        self.latest - self.earliest
+    }
 }
 
 impl Csv {
@@ -44,13 +67,18 @@ impl Csv {
             times_of_day: false,
             day_first: None,
             month_first: None,
+            year_may_be_first: false,
         };
+        let [mut day_first, mut month_first, mut year_first] = [Extent::EMPTY; 3];
         self.for_each_row(|row| {
             for stamp in columns.iter().filter_map(|&column| Stamp::parse(row.text(column)?)) {
                 if found.origin.is_none() {
                     (found.origin, found.zoned) =
                         (stamp.day_first.or(stamp.month_first), stamp.zoned);
                 }
+                day_first.add(stamp.day_first);
+                month_first.add(stamp.month_first);
+                year_first.add(stamp.year_first);
                 found.times_of_day |= stamp.time.is_some();
                 match (stamp.day_first, stamp.month_first) {
                     (Some(_), None) => _ = found.day_first.get_or_insert(row.line()),
@@ -60,6 +88,8 @@ impl Csv {
             }
             Ok(())
         })?;
+        found.year_may_be_first =
+            year_first.length() < day_first.length().min(month_first.length());
         Ok(found)
     }
 }
@@ -79,10 +109,13 @@ impl Timeline {
             (Some(origin), Some(stamp)) => (origin, stamp),
             (None, _) if is_number(cell) => return row.number(column),
             _ if is_number(cell) => return refuse("is a number among dates"),
-            _ => return refuse("is neither a number nor a valid date with a four-digit year"),
+            _ => return refuse("is neither a number nor a valid date"),
         };
         if stamp.zoned != self.zoned {
             return refuse("cannot be compared with the first date: only one has a time zone");
+        }
+        if self.year_may_be_first {
+            return refuse("is ambiguous: the year could be first or last");
         }
         let day = match (stamp.day_first, stamp.month_first, self.day_first, self.month_first) {
             (one, other, ..) if one == other => one,
@@ -98,10 +131,24 @@ impl Timeline {
     }
 }
 
+impl Row<'_> {
+    /// A duration as pandas writes it, `3 days` or `3 days 12:00:00`, in days. `None` for any other cell.
+    pub fn duration(&self, column: usize) -> Option<f64> {
+        let (days, rest) = self.text(column)?.split_once(" day")?;
+        let time = match rest.strip_prefix('s').unwrap_or(rest).trim_start() {
+            "" => 0.0,
+            time => time_of_day(time).filter(|&(_, zoned)| !zoned)?.0,
+        };
+        Some(f64::from(digits(days)?) + time)
+    }
+}
+
 /// A date under each order of day and month. Where its form fixes the order, the two are equal.
 struct Stamp {
     day_first: Option<f64>,
     month_first: Option<f64>,
+    /// What it would be if its first two digits were the year. That reading only raises doubt.
+    year_first: Option<f64>,
     /// In days, and in UTC if there is a zone.
     time: Option<f64>,
     zoned: bool,
@@ -132,7 +179,9 @@ impl Stamp {
         // Countries that write dots put the day first.
         let dotted = date.contains('.') && day_first.is_some();
         let month_first = if dotted { day_first } else { month_first };
-        day_first.or(month_first).map(|_| Self { day_first, month_first, time, zoned })
+        let month = month_named(b).or_else(|| digits(b));
+        let year_first = month.filter(|_| a.len() == 2).and_then(|month| day_number(a, month, c));
+        day_first.or(month_first).map(|_| Self { day_first, month_first, year_first, time, zoned })
     }
 }
 
@@ -146,8 +195,17 @@ fn month_named(word: &str) -> Option<u32> {
     (1..).zip(MONTHS).find(|(_, month)| word.len() >= 3 && starts(month)).map(|(number, _)| number)
 }
 
+/// A year of four digits, or one of two, which lies from 1969 to 2068 as in POSIX.
+fn full_year(text: &str) -> Option<u32> {
+    match (text.len(), digits(text)?) {
+        (2, year @ ..=68) => Some(2000 + year),
+        (2, year) => Some(1900 + year),
+        (_, year) => (1000..10_000).contains(&year).then_some(year),
+    }
+}
+
 fn day_number(year: &str, month: u32, day: &str) -> Option<f64> {
-    let (year, day) = (digits(year).filter(|y| (1000..10_000).contains(y))?, digits(day)?);
+    let (year, day) = (full_year(year)?, digits(day)?);
     let leap_years = |through: u32| through / 4 - through / 100 + through / 400;
     let february = 28 + leap_years(year) - leap_years(year - 1);
     let lengths = [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];

@@ -114,11 +114,23 @@ fn is_data(row: &Header, expected: &[String]) -> bool {
     count(&is_number) >= count(&|cell| expected.contains(&key(cell)))
 }
 
+/// Whether a row is `,0,1,2`, which pandas writes above columns that have no names.
+fn has_numbered_columns(row: &Header) -> bool {
+    let mut columns = row.cells[1..].iter().enumerate();
+    row.cells[0].is_empty() && columns.all(|(number, cell)| *cell == number.to_string())
+}
+
 /// The row of names that is as wide as the table.
 fn by_shape(file: File, samples: &[Vec<Header>]) -> Result<Header> {
     let split = |rows: &[Header]| rows.iter().filter(|row| row.cells.len() > 1).count();
     let splits_most = samples.iter().min_by_key(|rows| Reverse(split(rows)));
     let rows = splits_most.map_or(&[][..], Vec::as_slice);
+    if let [first, second, ..] = rows
+        && has_numbered_columns(first)
+        && !second.cells[0].is_empty()
+    {
+        return Ok(first.clone());
+    }
     let is_comment = |row: &Header| row.cells[0].starts_with('#') && row.cells[0].len() > 1;
     let widths = || rows.iter().filter(|row| !is_comment(row)).map(|row| row.cells.len());
     // Titles are at the top, so a tie goes to the lower row.

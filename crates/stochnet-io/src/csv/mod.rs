@@ -19,6 +19,8 @@ mod date;
 mod header;
 mod number;
 mod row;
+mod set;
+mod survey;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -26,6 +28,7 @@ use std::sync::OnceLock;
 
 pub use date::Timeline;
 pub use row::Row;
+pub(crate) use set::read_table;
 use stochnet_core::{Error, Result};
 
 use crate::file::File;
@@ -42,6 +45,8 @@ pub struct Csv {
     warnings: Vec<String>,
     /// The decimal marks that each column shows. Only a number such as `1.234` asks for them.
     marks: OnceLock<Vec<number::Marks>>,
+    /// What each column holds. It takes a pass over the file, which most sets never need.
+    surveys: OnceLock<Vec<survey::Survey>>,
 }
 
 impl Csv {
@@ -78,6 +83,7 @@ impl Csv {
             header_line: found.line,
             warnings: found.warning.into_iter().collect(),
             marks: OnceLock::new(),
+            surveys: OnceLock::new(),
         })
     }
 
@@ -98,8 +104,7 @@ impl Csv {
 
     /// The column called `name`, apart from case, spaces and a unit in brackets. Two are an error.
     pub fn column(&self, name: &str) -> Result<Option<usize>> {
-        let wanted = header::key(name);
-        let mut found = (0..self.header.len()).filter(|&i| header::key(&self.header[i]) == wanted);
+        let mut found = self.columns(name);
         match (found.next(), found.next()) {
             (Some(one), Some(other)) => {
                 let (one, other) = (one + 1, other + 1);
@@ -110,8 +115,14 @@ impl Csv {
         }
     }
 
+    /// Every column called `name`, apart from case, spaces and a unit in brackets.
+    pub fn columns(&self, name: &str) -> impl Iterator<Item = usize> {
+        let wanted = header::key(name);
+        (0..self.header.len()).filter(move |&column| header::key(&self.header[column]) == wanted)
+    }
+
     /// A column's name without its unit.
-    pub(crate) fn title(&self, column: usize) -> &str {
+    fn title(&self, column: usize) -> &str {
         header::split_unit(&self.header[column]).0
     }
 

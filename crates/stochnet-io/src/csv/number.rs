@@ -14,6 +14,11 @@ pub(super) fn is_number(cell: &str) -> bool {
     readings(cell) != (None, None)
 }
 
+/// The number that a cell spells, with a decimal point where either mark is possible.
+pub(super) fn likely_value(cell: &str) -> Option<f64> {
+    parse(cell, '.', ',').or_else(|| parse(cell, ',', '.'))
+}
+
 fn parse(cell: &str, decimal: char, thousands: char) -> Option<f64> {
     let (sign, rest) = match cell.strip_prefix(['-', '−']) {
         Some(rest) => (-1.0, rest),
@@ -95,7 +100,7 @@ impl Row<'_> {
     }
 
     /// The number that `cell`, the text of `column`, spells, or `None` if it spells none.
-    pub(crate) fn try_number(&self, column: usize, cell: &str) -> Result<Option<f64>> {
+    pub(super) fn try_number(&self, column: usize, cell: &str) -> Result<Option<f64>> {
         // Fifteen digits always fit.
         if cell.len() <= 15 && cell.bytes().all(|byte| byte.is_ascii_digit()) {
             return Ok(Some(

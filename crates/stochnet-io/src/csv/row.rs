@@ -111,6 +111,12 @@ impl Row<'_> {
         self.record.get(column).map(trim).filter(|cell| !is_missing(cell))
     }
 
+    /// A cell's text, if it is not empty and stands between quotes.
+    pub(super) fn quoted_text(&self, column: usize) -> Option<&str> {
+        let text = self.record.get(column).map(trim).filter(|cell| !cell.is_empty())?;
+        self.csv.text[self.cell_span(column)].trim_start().starts_with('"').then_some(text)
+    }
+
     /// Makes `error` point at this row.
     pub fn at(&self, error: Error) -> Error {
         self.csv.file().at(&line_at(&self.csv.text, self.span.start), error)

@@ -62,7 +62,7 @@ fn a_set_is_read_from_beside_the_model() {
 fn a_fault_in_a_set_points_into_its_file() {
     for (csv, line, culprit, says) in [
         ("a;b;contact_rate\nAnn;Bo;1.500", 2, "1.500", "contacts.csv:2:8"),
-        (",a,b\n0,Ann,Bo\n1,Bo,Cy", 1, ",a,b", "column 1 holds values but has no name"),
+        ("a,,b\nAnn,0,Bo\nBo,1,Cy", 1, "a,,b", "column 2 holds values but has no name"),
         ("a,a\nAnn,Bo", 1, "a,a", "two columns"),
     ] {
         assert_points(&with_contacts(csv).unwrap_err(), line, culprit, says);

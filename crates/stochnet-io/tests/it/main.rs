@@ -1,10 +1,12 @@
 //! Reading models from files, as a user of the crate does.
 
 mod csv;
+mod csv_sets;
 mod drawing;
 mod encodings;
 mod families;
 mod format_1;
+mod functions;
 #[cfg(feature = "xml")]
 mod greatspn;
 #[cfg(feature = "xml")]

@@ -2,6 +2,10 @@
 
 #[cfg(feature = "fit")]
 mod fitting;
+#[cfg(feature = "fit")]
+mod fitting_columns;
+#[cfg(all(feature = "exact", feature = "simulate"))]
+mod functions;
 mod questions;
 mod tables;
 

@@ -1,14 +1,13 @@
 //! The section `sets`: a range, rows in the model file, or a CSV file beside it.
 
 use std::collections::HashSet;
-use std::path::Path;
 use std::sync::Arc;
 
 use stochnet_core::source::{Location, Section};
-use stochnet_core::{Cell, Error, Result, Set, Table};
+use stochnet_core::{Cell, Result, Set, Table};
 
 use super::Walker;
-use crate::csv::Csv;
+use crate::csv::read_table;
 use crate::model_file::tree::{Entry, Node, Value};
 
 const KEYS: &[&str] = &["range", "rows", "columns", "csv", "undirected"];
@@ -128,54 +127,4 @@ impl Walker<'_> {
         set.file = Some(written);
         Ok(set)
     }
-}
-
-/// The columns' names as an expression spells them: `Contact rate (1/day)` is `Contact_rate`.
-fn names(csv: &Csv, columns: &[usize]) -> Result<Vec<String>> {
-    let mut seen = HashSet::new();
-    let name = |&column: &usize| {
-        let name = csv.title(column).split_whitespace().collect::<Vec<_>>().join("_");
-        if seen.insert(name.clone()) {
-            return Ok(name);
-        }
-        let error = Error::invalid(format!("two columns are called `{name}`"));
-        Err(csv
-            .at_header(error.with_help("rename one of them, or add a header row if this is data")))
-    };
-    columns.iter().map(name).collect()
-}
-
-fn read_table(path: &Path, warnings: &mut Vec<String>) -> Result<Table> {
-    let csv = Csv::open(path, &[])?;
-    warnings.extend_from_slice(csv.warnings());
-    let (named, unnamed): (Vec<usize>, Vec<usize>) =
-        (0..csv.header().len()).partition(|&column| !csv.header()[column].is_empty());
-    let mut table = Table::new(names(&csv, &named)?);
-    table.source = Some(csv.name().to_owned());
-    csv.for_each_row(|row| {
-        // R and pandas write row numbers in such a column, which would pass for an index.
-        if let Some(column) = unnamed.iter().find(|&&column| row.text(column).is_some()) {
-            let error =
-                Error::invalid(format!("column {} holds values but has no name", column + 1));
-            return Err(
-                csv.at_header(error.with_help("name it, or remove it if it only numbers the rows"))
-            );
-        }
-        // Narrow tables, which are the long ones, allocate nothing per row.
-        let (mut narrow, mut wide) = ([Cell::Number(f64::NAN); 8], Vec::new());
-        let cells = narrow.get_mut(..named.len()).unwrap_or_else(|| {
-            wide.resize(named.len(), Cell::Number(f64::NAN));
-            &mut wide
-        });
-        for (cell, &column) in cells.iter_mut().zip(&named) {
-            if let Some(text) = row.text(column) {
-                *cell = row.try_number(column, text)?.map_or(Cell::Text(text), Cell::Number);
-            }
-        }
-        table.push(row.line(), cells).map_err(|error| row.at(error))
-    })?;
-    if table.rows().len() == 0 {
-        warnings.push(format!("{} has no rows below its header", csv.name()));
-    }
-    Ok(table)
 }
