@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from numbers import Real
 from typing import Any
 
@@ -30,10 +31,15 @@ def read_set(name: str, value: Any) -> Given:
         raise ModelError(f"`undirected` of set `{name}` must be True or False")
     header: Sequence[str] = []
     undirected = _is_undirected(rows) if undirected is None else bool(undirected)
+    rows = _series_as_frame(rows)
     if hasattr(rows, "is_directed") and hasattr(rows, "edges"):
         header, rows = _edges(rows)
     elif hasattr(rows, "columns") and hasattr(rows, "to_numpy"):
-        header, rows = [str(column) for column in rows.columns], _array(rows)
+        frame = _with_index(rows)
+        header = [str(column) for column in frame.columns]
+        if columns is not None and len(columns) == len(rows.columns):
+            columns = [*header[: len(header) - len(columns)], *columns]
+        rows = _array(frame)
     elif isinstance(rows, set | frozenset):
         # The order of a set of strings differs between processes, and with it the runs.
         rows = sorted(rows, key=repr)
@@ -63,6 +69,35 @@ def _is_undirected(rows: Any) -> bool | None:
     if _is_view(rows) and "Edge" in type(rows).__name__:
         return not type(rows).__name__.startswith(("Out", "In"))
     return None
+
+
+def _index_levels(data: Any) -> list[int]:
+    """The levels of a pandas index that label the rows, and do not merely number them."""
+    index = getattr(data, "index", None)
+    if index is None or not hasattr(index, "names"):
+        return []
+    if index.names == [None] and (index.dtype.kind in "iu" or len(index) == 0):
+        return []
+    # set_index(drop=False) leaves the labels among the columns too.
+    columns = list(data.columns) if hasattr(data, "columns") else [data.name]
+    return [
+        level
+        for level, name in enumerate(index.names)
+        if name is None or name not in columns
+    ]
+
+
+def _series_as_frame(rows: Any) -> Any:
+    """A series with labels is a table of two columns. Anything else is left as it is."""
+    if getattr(rows, "ndim", None) == 1 and _index_levels(rows):
+        return rows.to_frame("value" if rows.name is None else rows.name)
+    return rows
+
+
+def _with_index(frame: Any) -> Any:
+    """The frame with the labels of its rows as leading columns, as `to_csv` writes it."""
+    levels = _index_levels(frame)
+    return frame.reset_index(level=levels) if levels else frame
 
 
 def _array(frame: Any) -> Any:
@@ -100,6 +135,9 @@ def _cell(value: Any) -> float | str:
         return value
     if value is None:
         return math.nan
+    if isinstance(value, date):
+        # As in a CSV file, a date in a set is text.
+        return str(value).removesuffix(" 00:00:00")
     if isinstance(value, int | np.integer) and abs(int(value)) > 2**53:
         raise ModelError(
             f"{value} is beyond 2^53 and cannot be held exactly", "give it as text"

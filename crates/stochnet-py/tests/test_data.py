@@ -1,0 +1,80 @@
+"""Frames and series are read whole: no index or count is dropped."""
+
+import math
+from collections import Counter
+
+import pandas as pd
+import pytest
+import stochnet
+
+TIMES = [2, 2, 2, 3, 3, 3, 3, 5, 5, 12]
+REGIONS = pd.DataFrame({"region": ["ZA", "NA"], "population": [1200, 2500]})
+MODEL = """
+[sets]
+regions = { csv = "regions.csv" }
+[places]
+"S[r]" = { for = "r in regions", tokens = "regions.population" }
+[transitions]
+"leave[r]" = { for = "r in regions", arcs = "S[r] ->", mass_action = 1 }
+[measures]
+namibia = "S['NA']"
+"""
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        pd.Series(TIMES).value_counts(),
+        pd.Series(TIMES, name="delay").value_counts(),
+        pd.Series(pd.to_timedelta(TIMES, unit="D")).value_counts(),
+        pd.Series(TIMES, name="time").value_counts().to_frame(),
+        pd.DataFrame({"time": TIMES}).value_counts(),
+        pd.DataFrame({"time": TIMES}).groupby("time").size(),
+        pd.DataFrame({"time": [2, 3, 5, 12], "n": [3, 4, 2, 1]}),
+        pd.Series(TIMES, index=pd.Index(list("abcdefghij"), name="case")),
+        Counter(TIMES),
+    ],
+)
+def test_counts_weigh_the_times(data):
+    fit = stochnet.fit(data)
+    assert fit.to_dict()["observations"] == 10
+    assert fit.fits["exponential"]["mean"] == pytest.approx(4)
+
+
+def test_counts_by_day_or_by_bin_are_intervals():
+    by_day = pd.Series(TIMES, name="day").value_counts()
+    assert stochnet.fit(by_day).delay == stochnet.fit({"day": TIMES}).delay
+    binned = pd.Series(TIMES).value_counts(bins=[0, 2, 4, 12], sort=False)
+    intervals = {"left": [0, 2, 4], "right": [2, 4, 12], "count": [3, 4, 3]}
+    assert stochnet.fit(binned).delay == stochnet.fit(intervals).delay
+
+
+def test_what_is_not_used_is_named():
+    sizes = pd.DataFrame({"delay": TIMES}).groupby("delay").size()
+    assert "`delay` are not used" in " ".join(stochnet.fit(sizes).notes)
+    assert "not used" not in " ".join(stochnet.fit(TIMES).notes)
+    with pytest.raises(ValueError, match="proportions"):
+        stochnet.fit(pd.Series(TIMES).value_counts(normalize=True))
+    with pytest.raises(ValueError, match="`cases` holds counts"):
+        stochnet.fit(pd.Series(TIMES, name="cases"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        REGIONS,
+        REGIONS.iloc[::-1],
+        REGIONS.set_index("region"),
+        REGIONS.set_index("region", drop=False),
+        REGIONS.set_index("region").rename_axis(None),
+        REGIONS.set_index("region")["population"],
+        {
+            "rows": REGIONS.set_index("region").add_prefix("x"),
+            "columns": ["population"],
+        },
+    ],
+)
+def test_an_index_of_labels_is_the_index_of_a_set(rows):
+    model = stochnet.Model.from_text(MODEL, sets={"regions": rows})
+    answer = model.transient([1], method="ode")
+    assert answer["namibia"].mean[0] == pytest.approx(2500 / math.e, rel=1e-6)
