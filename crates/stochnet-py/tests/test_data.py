@@ -29,6 +29,7 @@ namibia = "S['NA']"
         pd.Series(pd.to_timedelta(TIMES, unit="D")).value_counts(),
         pd.Series(TIMES, name="time").value_counts().to_frame(),
         pd.DataFrame({"time": TIMES}).value_counts(),
+        pd.DataFrame({"delay": TIMES}).value_counts(),
         pd.DataFrame({"time": TIMES}).groupby("time").size(),
         pd.DataFrame({"time": [2, 3, 5, 12], "n": [3, 4, 2, 1]}),
         pd.Series(TIMES, index=pd.Index(list("abcdefghij"), name="case")),
@@ -78,3 +79,10 @@ def test_an_index_of_labels_is_the_index_of_a_set(rows):
     model = stochnet.Model.from_text(MODEL, sets={"regions": rows})
     answer = model.transient([1], method="ode")
     assert answer["namibia"].mean[0] == pytest.approx(2500 / math.e, rel=1e-6)
+
+
+def test_an_index_that_may_hold_ids_is_not_dropped_in_silence():
+    rows = pd.DataFrame({"population": [1200, 2500]}, index=[101, 205])
+    text = MODEL.replace("S['NA']", "sum(S)")
+    with pytest.warns(stochnet.StochnetWarning, match="`population` is the set's"):
+        stochnet.Model.from_text(text, sets={"regions": rows})

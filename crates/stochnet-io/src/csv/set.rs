@@ -64,8 +64,8 @@ fn choose_columns(csv: &Csv) -> Result<(Vec<usize>, Vec<String>)> {
     let first_named = header.iter().position(|name| !name.is_empty()).unwrap_or(0);
     let (mut columns, mut names) = (Vec::new(), Vec::new());
     let mut seen = HashSet::new();
-    for column in csv.row_number_columns()..header.len() {
-        let name = if !header[column].is_empty() {
+    for (column, heading) in header.iter().enumerate().skip(csv.row_number_columns()) {
+        let name = if !heading.is_empty() {
             // `Contact rate (1/day)` is `Contact_rate`.
             csv.title(column).split_whitespace().collect::<Vec<_>>().join("_")
         } else if !csv.holds_values(column) {

@@ -81,6 +81,8 @@ def _series_columns(series: Any) -> dict[Any, Any]:
     index = series.index
     if index.nlevels > 1:
         return {**levels, series.name: series}
+    # A frame's value_counts() gives a MultiIndex even for one column.
+    index = index.get_level_values(0)
     if not levels and list(index) == list(range(len(index))):
         raise ModelError(
             f"the series `{series.name}` holds counts, but its index only numbers the rows",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._errors import ModelError
+from ._errors import ModelError, warn
 
 # Rows, and whether each stands in both directions. With None the model says.
 Given = tuple[_native.Table, bool | None]
@@ -36,6 +36,13 @@ def read_set(name: str, value: Any) -> Given:
         header, rows = _edges(rows)
     elif hasattr(rows, "columns") and hasattr(rows, "to_numpy"):
         frame = _with_index(rows)
+        if _may_lose_ids(rows):
+            message = (
+                f"the frame of set `{name}` has an index of whole numbers without a name, "
+                f"which is left out, so `{rows.columns[0]}` is the set's index; name it "
+                "with rename_axis() to use it, or call reset_index(drop=True)"
+            )
+            warn([message])
         header = [str(column) for column in frame.columns]
         if columns is not None and len(columns) == len(rows.columns):
             columns = [*header[: len(header) - len(columns)], *columns]
@@ -85,6 +92,17 @@ def _index_levels(data: Any) -> list[int]:
         for level, name in enumerate(index.names)
         if name is None or name not in columns
     ]
+
+
+def _may_lose_ids(frame: Any) -> bool:
+    """Whether the index that is taken for row numbers could as well hold the members' ids."""
+    index = getattr(frame, "index", None)
+    if index is None or frame.empty or index.names != [None] or _index_levels(frame):
+        return False
+    if np.array_equal(index, np.arange(len(index))):
+        return False
+    first = str(frame.columns[0]).lower()
+    return frame.dtypes.iloc[0].kind in "iuf" and first not in ("id", "from", "source")
 
 
 def _series_as_frame(rows: Any) -> Any:

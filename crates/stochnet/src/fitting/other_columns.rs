@@ -80,6 +80,13 @@ impl<'a> OtherColumns<'a> {
             }
             notes.push(note);
         }
+        if self.count.is_none()
+            && let Some(column) = COUNT_NAMES.iter().find_map(|name| self.unused_called(name))
+            && !self.csv.holds_numbers(column)
+        {
+            let name = self.name(column);
+            notes.push(format!("`{name}` is not a column of numbers, so each row counts once"));
+        }
         let flag = self.censoring_flag();
         if let Some(flag) = flag {
             notes.push(format!(

@@ -26,6 +26,9 @@ fn a_count_has_other_names() {
 fn a_doubtful_count_is_not_used() {
     let message = fit_csv("time,n,cases\n1,2,3\n4,5,6", "t.csv").unwrap_err().to_string();
     assert!(message.contains("`n`, `cases`"), "{message}");
+    for text in ["time,cases\n1,\n2,\n5,", "time,cases\n1,<5\n2,<5\n5,7"] {
+        assert!(notes(text)[0].contains("`cases` is not a column of numbers"), "{text}");
+    }
     let numbered = fit_csv("n,time\n1,2.5\n2,4\n3,1", "t.csv").unwrap();
     assert_eq!(numbered.observations, 3.0);
     assert!(numbered.notes[0].contains("`n` are not used"));
