@@ -11,6 +11,7 @@ mod properties;
 mod relations;
 mod table_cells;
 mod values;
+mod warnings;
 
 use stochnet_core::{Model, Net, Transition};
 
