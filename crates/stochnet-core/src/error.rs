@@ -288,7 +288,8 @@ pub fn list_names(names: &[impl AsRef<str>]) -> String {
     list_up_to(3, names)
 }
 
-fn list_up_to(most: usize, names: &[impl AsRef<str>]) -> String {
+/// As [`list_names`], for an error in which the reader must find a name among many.
+pub fn list_up_to(most: usize, names: &[impl AsRef<str>]) -> String {
     let shown: Vec<String> = names.iter().take(most).map(|n| format!("`{}`", n.as_ref())).collect();
     match names.len().saturating_sub(most) {
         0 => shown.join(", "),

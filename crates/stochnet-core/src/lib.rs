@@ -62,7 +62,7 @@ pub use delay::Law;
 pub use delay::{Delay, Memory};
 pub use error::{Error, ErrorKind, Result};
 #[doc(hidden)]
-pub use error::{list_names, nearest};
+pub use error::{list_names, list_up_to, nearest};
 pub use expr::{Closure, Expr};
 pub use group::Group;
 pub use memo::Memo;

@@ -419,11 +419,18 @@ impl<'n> TransitionRef<'n> {
         })
     }
 
-    /// Points `error` at one key of its declaration.
+    /// Points `error` at one key of its declaration, and at the rows of tables that it reads.
     pub(crate) fn locate(&self, error: Error, key: &str) -> Error {
         let declared =
             Location::new(Section::Transition, &self.net.transition_groups[self.group()].declared);
-        self.net.locate(error, declared.key(key))
+        self.net.locate(self.trace(error), declared.key(key))
+    }
+
+    /// Adds to `error` the rows of tables that it reads.
+    #[doc(hidden)]
+    pub fn trace(&self, error: Error) -> Error {
+        let first = self.net.transition_groups[self.group()].members.start;
+        self.net.names.trace(error, self.group(), self.index - first)
     }
 
     #[cold]
@@ -466,8 +473,8 @@ impl<'n> TransitionRef<'n> {
             expected,
             marking: Some(self.net.describe(marking)),
         };
-        self.locate(kind.into(), key)
-            .with_help("correct the expression, or add a `guard` that disables the transition in such markings")
+        let help = "correct the expression, or add a `guard` that disables the transition in such markings";
+        self.locate(Error::from(kind).with_help(help), key)
     }
 }
 

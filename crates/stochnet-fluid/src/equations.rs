@@ -220,9 +220,10 @@ impl<'a> Equations<'a> {
                 let subject = format!("the flow of `{name}` at time {time:.6e}");
                 let expected = "finite and not negative";
                 let kind = ErrorKind::BadValue { subject, value: speed, expected, marking: None };
-                return Err(net
+                let error = net
                     .locate(kind, Location::new(Section::Transition, &name))
-                    .with_help("the rate must make sense for fractions of a token too"));
+                    .with_help("the rate must make sense for fractions of a token too");
+                return Err(net.transition(flow.transition).trace(error));
             }
         }
         if let Some(place) = now.unsettled_gate {

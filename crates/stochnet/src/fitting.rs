@@ -4,7 +4,7 @@ mod other_columns;
 
 use std::path::Path;
 
-use stochnet_core::{Error, ErrorKind, Result, list_names};
+use stochnet_core::{Error, ErrorKind, Result, list_names, list_up_to};
 use stochnet_fit::{Observation, Report};
 use stochnet_io::csv::{Csv, Row, Timeline};
 
@@ -150,7 +150,7 @@ impl Layout {
                     .with_help(LAYOUTS_HELP)
             }
             ([], None) => {
-                let names = list_names(csv.header());
+                let names = list_up_to(24, csv.header());
                 Error::invalid(format!(
                     "none of the columns {names} is known to hold waiting times"
                 ))

@@ -95,13 +95,12 @@ fn exponential_rate(spec: &Spec<Expr>) -> Option<&Expr> {
 
 /// The rate of a delay that is exponential under another name, such as a Weibull of shape 1.
 fn constant_hazard(delay: &CompiledDelay) -> Option<Formula> {
-    if let Law::Fixed(law) = &delay.law
-        && let Some(chain) = law.phase_type()
-    {
+    if let Law::Fixed(law) = &delay.law {
+        let chain = law.phase_type()?;
         let is_one_phase = chain.initial == [1.0] && chain.generator[0][0] < 0.0;
         return is_one_phase.then(|| Formula::Constant(-chain.generator[0][0]));
     }
-    if delay.parameters.is_empty() && matches!(delay.law, Law::Varying(_)) {
+    if delay.parameters.is_empty() {
         // Its constant parameters are invalid, which is reported where the delay is needed.
         return None;
     }

@@ -80,6 +80,7 @@ pub(super) fn add(net: &mut Net, declared: &Transition, marks: &[Mark<'_>]) -> R
         ));
     }
     net.rules.append(&mut rules);
+    net.names.keep_loop(net.transition_groups.len(), rounds);
     net.transition_groups.push(group);
     Ok(())
 }
@@ -135,8 +136,8 @@ impl Scope for Compiler<'_> {
         }
     }
 
-    fn was_text(&self) -> bool {
-        self.bound.was_text()
+    fn last_column(&self) -> Option<&super::sets::Column> {
+        self.bound.last_column()
     }
 
     fn total(&mut self, group: usize) -> Result<Formula> {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{one_form, representable};
 use crate::{
-    Error, FiringDistribution, Parameters,
+    Error, FiringDistribution, Parameters, PhaseType,
     invert::invert,
     special::{ln_ratio, normal_hazards, normal_inverse, polynomial},
 };
@@ -101,6 +101,13 @@ impl FiringDistribution for Weibull {
 
     fn variance(&self) -> f64 {
         self.mean().powi(2) * weibull_spread(self.k.recip()).exp_m1()
+    }
+
+    fn phase_type(&self) -> Option<PhaseType> {
+        // Given by equal mean and deviation, the shape is solved for, and may miss 1 by rounding.
+        let is_exponential = self.k == 1.0 || (self.mean.is_some() && self.mean == self.sd);
+        let mean = self.mean.unwrap_or(self.lambda);
+        is_exponential.then(|| PhaseType::new(vec![1.0], vec![vec![-mean.recip()]]))
     }
 
     fn validate(&self) -> Result<(), Error> {

@@ -58,9 +58,11 @@ impl Span {
         match operator {
             Not => Self::condition(self.truth() == Some(false), self.truth() == Some(true)),
             Abs if self.truth().is_none() => Self(0.0, self.size()),
-            Negate | Abs | Floor | Ceil | Sqrt | Exp | Ln | Factorial => {
+            Negate | Abs | Floor | Ceil | Round | Sqrt | Exp | Ln | Log10 | Log2 | Factorial
+            | Asin | Acos | Atan | Sinh | Tanh => {
                 Self::around([operator.apply(self.0), operator.apply(self.1)])
             }
+            Sin | Cos => Self(-1.0, 1.0),
             _ => ANY,
         }
     }

@@ -106,4 +106,9 @@ fn a_law_of_shape_one_is_exponential() {
         assert!(model.build().unwrap().is_markov());
         assert_near(mean_at(&model, "Up", 1.0), (-0.5f64).exp());
     }
+    let parts = [1, 2].map(|scale| Delay::new("weibull").with("shape", 1).with("scale", scale));
+    let either = Delay::new("mixture").with_list("weights", [1, 1]).with_delays("parts", parts);
+    let model =
+        Model::new("").place("Up", 1).transition(Transition::delayed("fail", "Up ->", either));
+    assert_near(mean_at(&model, "Up", 1.0), ((-1f64).exp() + (-0.5f64).exp()) / 2.0);
 }
