@@ -4,6 +4,10 @@ mod checking;
 mod default_method;
 #[cfg(feature = "fit")]
 mod fitting;
+#[cfg(feature = "fit")]
+mod fitting_columns;
+#[cfg(all(feature = "exact", feature = "simulate"))]
+mod functions;
 mod questions;
 mod tables;
 
