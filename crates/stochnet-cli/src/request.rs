@@ -119,7 +119,7 @@ impl<'a> Request<'a> {
         let args = self.args;
         let (exact, simulated) = (method == Some(Method::Exact), method == Some(Method::Simulate));
         let averages = matches!(self.question, Some(Question::Steady | Question::Transient));
-        // The exact method's options take part in the choice, whichever way that goes.
+        // The limit on markings takes part in the choice, whichever way that goes.
         let attempted = exact || self.leaves_method_open();
         let fluid = method == Some(Method::Ode);
         let race = self.question == Some(Question::Race);
@@ -130,7 +130,7 @@ impl<'a> Request<'a> {
             ("--threads", args.threads.is_some(), method.is_some() && !race),
             ("--measure", !args.measure.is_empty(), averages || method.is_none()),
             ("--distribution", args.distribution.is_some(), averages),
-            ("--tolerance", args.tolerance.is_some(), fluid || attempted && (estimates || race)),
+            ("--tolerance", args.tolerance.is_some(), fluid || exact && (estimates || race)),
             ("--quasi-steady", args.quasi_steady, method.is_some()),
             ("--max-states", args.max_states.is_some(), attempted && !race),
             ("--runs", args.runs.is_some(), simulated),

@@ -133,7 +133,7 @@ impl Forecast<'_> {
         if ceilings.is_empty() || piloted.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        let peaks = pilot::peaks(self.system, *horizon);
+        let Some(peaks) = pilot::peaks(self.system, *horizon) else { return Ok(()) };
         let mut outgrown: Vec<usize> =
             (0..ceilings.len()).filter(|&place| peaks[place] > ceilings[place]).collect();
         let needed: Vec<u64> = ceilings.iter().zip(&peaks).map(|(a, b)| *a.max(b)).collect();

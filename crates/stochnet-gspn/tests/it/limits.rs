@@ -16,7 +16,7 @@ fn the_limit_names_the_places_that_grow() {
         let error = states(&net, &Options::new().max_states(1000)).unwrap_err();
         let limit = ErrorKind::StateLimit { limit: 1000, growing: vec!["Queue".to_owned()] };
         assert_eq!(error.kind(), &limit);
-        assert!(error.help().unwrap().contains("--max-states"));
+        assert!(error.help().unwrap().contains("capacity"));
     }
 }
 
