@@ -50,7 +50,7 @@ impl Question {
 
     /// Everything that keeps `method` from answering. With none, the method applies.
     ///
-    /// The first markings are surveyed, and the number of all is forecast. [`check`](crate::check)
+    /// The first markings are surveyed, and the number of all is forecast. [`check`](crate::check())
     /// also gives the conditions that cannot be told beforehand.
     pub fn obstacles(self, method: Method, net: &Net) -> Vec<String> {
         // Only a monitor can end a survey with an error, and these options have none.

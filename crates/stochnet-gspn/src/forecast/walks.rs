@@ -71,7 +71,7 @@ pub(super) fn exceeds(forecast: &Forecast<'_>, effort: usize) -> Result<bool> {
         }
         // Once many walks have met, more of them raise the estimate only slowly.
         let meetings = (visitors.len() as f64 - once) / effort as f64;
-        let is_far_below = meetings > 200.0 && estimate < forecast.room / 100.0;
+        let is_far_below = meetings > 200.0 && estimate < forecast.room / 20.0;
         if is_far_below || meetings > 4000.0 || work > WORK * effort || steps > MOST_STEPS * effort
         {
             break;

@@ -146,7 +146,7 @@ fn an_outbreak_whose_cases_leave_the_net_is_solved_whole() {
 fn a_truncation_that_could_not_hold_a_run_is_not_tried() {
     let places = ["A", "B", "C", "D"];
     let made = places.map(|p| timed(&format!("make{p}"), &format!("-> {p}"), 500.0));
-    let lost = places.map(|p| Transition::mass_action(format!("lose{p}"), &format!("{p} ->"), 1));
+    let lost = places.map(|p| Transition::mass_action(format!("lose{p}"), format!("{p} ->"), 1));
     let net = model(&places.map(|p| (p, 0)), made.into_iter().chain(lost)).build().unwrap();
     let error = steady(&net, &within(100_000)).unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Unsettled { places, .. } if places.len() == 4));

@@ -8,7 +8,7 @@ use crate::machine;
 /// Three kinds of `n` atoms that decay at rate 1, which makes (n + 1)^3 markings.
 fn atoms(n: u64) -> Model {
     ["A", "B", "C"].into_iter().fold(Model::new("").parameter("n", n as f64), |model, kind| {
-        let decay = Transition::mass_action(format!("decay{kind}"), &format!("{kind} ->"), 1);
+        let decay = Transition::mass_action(format!("decay{kind}"), format!("{kind} ->"), 1);
         model.place(kind, "n").transition(decay)
     })
 }
