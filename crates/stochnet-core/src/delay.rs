@@ -6,7 +6,7 @@ use stochnet_dist::{Field, FiringDistribution, Spec, Template};
 
 use crate::formula::Formula;
 use crate::rule::Pace;
-use crate::{Error, Expr, Result, TransitionRef};
+use crate::{Error, Expr, Result, Timing, TransitionRef};
 
 /// A firing distribution, built in or from a plugin, whose parameters are expressions.
 ///
@@ -139,6 +139,22 @@ pub enum Law {
     Varying(Template),
 }
 
+impl Timing {
+    pub(crate) fn has_weibull(&self) -> bool {
+        fn in_spec(spec: &Spec<Expr>) -> bool {
+            spec.kind == "weibull" || spec.fields.iter().any(|(_, field)| in_field(field))
+        }
+        fn in_field(field: &Field<Expr>) -> bool {
+            match field {
+                Field::Number(_) => false,
+                Field::List(items) => items.iter().any(in_field),
+                Field::Delay(part) => in_spec(part),
+            }
+        }
+        matches!(self, Self::Delay(delay) if in_spec(delay.spec()))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct CompiledDelay {
     pub(crate) law: Law,
@@ -159,6 +175,12 @@ impl<'n> TransitionRef<'n> {
     #[inline]
     pub fn memory(&self) -> Memory {
         self.rule.memory
+    }
+
+    /// Whether its delay is written with a Weibull in it, even one of shape 1 that became a rate.
+    #[doc(hidden)]
+    pub fn has_weibull(&self) -> bool {
+        self.net.has_weibull[self.group()]
     }
 
     /// Its distribution, if its timing is [`TimingKind::Delay`](crate::TimingKind::Delay).

@@ -29,6 +29,8 @@ pub struct Net {
     /// Whether it declares attributes, or some place states `take`.
     pub(crate) may_keep_tokens_apart: bool,
     pub(crate) transition_groups: Vec<Group>,
+    /// For each of those, whether its delay is written with a Weibull in it.
+    pub(crate) has_weibull: Vec<bool>,
     pub(crate) initial: Vec<u64>,
     /// `u64::MAX` for a place without one.
     pub(crate) capacities: Vec<u64>,

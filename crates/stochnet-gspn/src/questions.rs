@@ -66,11 +66,10 @@ fn answer<A: Answer>(
 ) -> Result<A> {
     let options = &attempt::begin(options)?;
     net.require_plain_tokens(Method::Exact)?;
-    if net.is_markov() {
-        return ask(&Analysis::new(net, net), options);
-    }
     let target = target.map(|target| target.condition(net)).transpose()?.flatten();
-    refuse_large_net(net, target.as_ref(), options)?;
+    if !net.is_markov() {
+        refuse_large_net(net, target.as_ref(), options)?;
+    }
     let mut answer = expanded(net, regenerative, |analysis| ask(analysis, options))?;
     if attempt::is_brief(options) {
         let states = answer.provenance_mut().solution.as_ref().map_or(0, |solved| solved.states);

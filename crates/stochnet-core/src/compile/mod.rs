@@ -42,6 +42,7 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
             || model.places.iter().any(|place| place.stated_take().is_some()),
         constants: Vec::new(),
         transition_groups: Vec::new(),
+        has_weibull: model.transitions.iter().map(|t| t.timing.has_weibull()).collect(),
         initial: Vec::new(),
         capacities: Vec::new(),
         rules: Vec::new(),

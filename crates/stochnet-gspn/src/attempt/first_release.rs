@@ -4,7 +4,6 @@
 //! still get them now that more delays have phases: a Weibull of shape 1, a delay that is undefined
 //! in the initial marking, and one with more phases than the first of its family has there.
 
-use stochnet_core::dist::{Field, FiringDistribution, Spec};
 use stochnet_core::formula::Formula;
 use stochnet_core::{Law, Memory, Net, Options, Result, TimingKind, TransitionRef};
 
@@ -22,7 +21,7 @@ pub(crate) fn require_solved_by_first_release(
     states: usize,
     options: &Options,
 ) -> Result<()> {
-    let delays = net.transitions().filter(|t| t.timing() == TimingKind::Delay);
+    let delays = net.transitions().filter(|t| t.timing() == TimingKind::Delay || t.has_weibull());
     let delays: Vec<_> = delays.map(|t| (t, phases_allowed(net, t))).collect();
     if !delays.iter().any(|&(transition, allowed)| may_differ(net, transition, allowed)) {
         return Ok(());
@@ -62,11 +61,10 @@ pub(crate) fn require_solved_by_first_release(
 /// The phases that the first release gave to `transition`, or `None` for a general clock.
 fn phases_allowed(net: &Net, transition: TransitionRef<'_>) -> Option<usize> {
     let first = net.transition(net.transition_groups()[transition.group()].members().start);
-    let law = first.delay_in(net.initial_marking()).ok()?;
-    if first.memory() == Memory::Identical || has_weibull(&*law) {
+    if first.memory() == Memory::Identical || first.has_weibull() {
         return None;
     }
-    Some(law.phase_type()?.initial.len())
+    phases(first, net.initial_marking())
 }
 
 fn may_differ(net: &Net, transition: TransitionRef<'_>, allowed: Option<usize>) -> bool {
@@ -76,18 +74,4 @@ fn may_differ(net: &Net, transition: TransitionRef<'_>, allowed: Option<usize>) 
 
 fn phases(transition: TransitionRef<'_>, marking: &[u64]) -> Option<usize> {
     Some(transition.delay_in(marking).ok()?.phase_type()?.initial.len())
-}
-
-fn has_weibull(law: &dyn FiringDistribution) -> bool {
-    fn in_spec(spec: &Spec<f64>) -> bool {
-        spec.kind == "weibull" || spec.fields.iter().any(|(_, field)| in_field(field))
-    }
-    fn in_field(field: &Field<f64>) -> bool {
-        match field {
-            Field::Number(_) => false,
-            Field::List(items) => items.iter().any(in_field),
-            Field::Delay(part) => in_spec(part),
-        }
-    }
-    Spec::of(law).is_ok_and(|spec| in_spec(&spec))
 }

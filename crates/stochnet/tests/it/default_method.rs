@@ -95,6 +95,18 @@ fn the_seed_of_a_sweep_asks_for_no_simulation() {
 #[test]
 fn what_the_first_release_simulated_is_simulated_if_runs_are_named() {
     let options = Options::new().runs(2000).seed(1);
+    let weibull = Delay::new("weibull").with("shape", 1).with("scale", 1);
+    let net = one_delay(1, weibull.clone()).build().unwrap();
+    let curve = stochnet::transient(&net, &[1.0], &options).unwrap();
+    assert_covers(&curve.places["In"].at(0), (-1f64).exp());
+    // One general clock at a time was solved, and two were not.
+    let mean_time = |tokens| {
+        let net = one_delay(tokens, weibull.clone()).build().unwrap();
+        stochnet::passage(&net, "dead", &[], &options).unwrap().time
+    };
+    assert!((mean_time(1).mean - 1.0).abs() < 1e-8);
+    assert_covers(&mean_time(2), 1.5);
+
     // The rate of this delay is undefined at the start, so it was given no phases.
     let slow_start = Delay::new("erlang").with("phases", 2).with("rate", "1 / In");
     let net = one_delay(0, slow_start)
