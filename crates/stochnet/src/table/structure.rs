@@ -17,10 +17,12 @@ impl Tabulate for Check {
             ("arcs", net.arcs),
         ];
         let methods = self.methods.iter().map(|entry| {
-            let verdict = if entry.applies {
+            let verdict = if !entry.applies {
+                format!("no: {}", entry.obstacles.join("; "))
+            } else if entry.conditions.is_empty() {
                 "yes".to_owned()
             } else {
-                format!("no: {}", entry.obstacles.join("; "))
+                format!("if {}", entry.conditions.join("; and if "))
             };
             let option = if entry.quasi_steady { " --quasi-steady" } else { "" };
             [
@@ -53,7 +55,9 @@ impl Tabulate for Check {
     fn notes(&self) -> Vec<String> {
         let note = "the net is too large for its invariants and relations to be searched for; \
                     check it with smaller sets to see them";
-        Vec::from_iter((!self.structure.searched).then(|| note.to_owned()))
+        let mut notes = self.notes.clone();
+        notes.extend((!self.structure.searched).then(|| note.to_owned()));
+        notes
     }
 }
 
