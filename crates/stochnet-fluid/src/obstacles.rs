@@ -46,6 +46,7 @@ pub(crate) fn never_fires(transition: &TransitionRef<'_>) -> bool {
 /// Fails unless the question can be put to the fluid limit of `net`.
 pub(crate) fn admit(net: &Net, options: &Options) -> Result<()> {
     options.validate()?;
+    options.require_method(Method::Ode)?;
     let mut found = obstacles(net);
     if options.distribution.is_some() {
         found.push("the limit is deterministic, so there is no --distribution".into());

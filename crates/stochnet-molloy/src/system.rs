@@ -1,10 +1,13 @@
 //! A discrete-time net, as exploration and simulation see it.
 
 use stochnet_core::system::{Successors, Time, TransitionSystem};
-use stochnet_core::{Error, Net, Result, TimingKind};
+use stochnet_core::{Error, ErrorKind, Net, Result, TimingKind};
 
 use crate::conflicts::Conflicts;
 use crate::{Step, Steps};
+
+/// The most counts in all the markings that one step can lead to.
+const MOST_COUNTS: usize = 1 << 27;
 
 /// A net whose timed transitions all have a probability. As a [`TransitionSystem`] it is the net's
 /// discrete-time Markov chain, with immediate transitions between the steps.
@@ -63,7 +66,13 @@ impl TransitionSystem for Molloy<'_> {
         if step.is_dead() {
             return Ok(());
         }
-        step.sets()?.into_iter().try_for_each(|(firings, p)| {
+        let sets = step.sets()?;
+        if sets.len().saturating_mul(marking.len()) > MOST_COUNTS {
+            let message = "the markings after one step take over 1 GB, too much to explore";
+            return Err(Error::from(ErrorKind::Limit(message.to_owned()))
+                .with_help("try --method simulate, which does not list them"));
+        }
+        sets.into_iter().try_for_each(|(firings, p)| {
             step.apply(&firings, successors.push(p, &firings, marking))
         })
     }
