@@ -20,17 +20,20 @@ pub mod batch;
 mod draw;
 mod engine;
 mod estimate;
+mod explosion;
 mod lanes;
 mod net_estimator;
 mod net_subject;
 mod race;
+mod reach;
 mod run;
 mod semi_markov;
+mod tally;
 mod trajectories;
 
 use stochnet_core::answer::{Passage, Steady, Transient};
 use stochnet_core::structure::require_continuous_time;
-use stochnet_core::{Net, Options, Result, Target};
+use stochnet_core::{Error, ErrorKind, Method, Net, Options, Result, Target};
 
 pub use net_estimator::NetEstimator;
 pub use race::{Start, race};
@@ -62,7 +65,7 @@ pub fn passage(net: &Net, target: &Target, times: &[f64], options: &Options) -> 
     study(net, target, options, |study| study.passage(times))
 }
 
-/// Simulates a [`Batch`] of runs of `net`. Of `options`, only the monitor is read.
+/// Simulates a [`Batch`] of runs of `net`. Of `options`, only the method and the monitor are read.
 ///
 /// # Errors
 /// If a run fails, or the batch is plainly of another net: one with other parameters, tokens or names.
@@ -86,6 +89,19 @@ fn study<T>(
         None => snapshots.work(work),
     })?;
     ask(&study.or_elsewhere(net, target)?)
+}
+
+/// Refuses options that ask for a method which this crate does not have.
+fn require_simulation(options: &Options) -> Result<()> {
+    match options.method {
+        None | Some(Method::Simulate) => Ok(()),
+        Some(method) => {
+            let obstacles = vec!["this function of `stochnet-sim` only simulates".to_owned()];
+            Err(Error::from(ErrorKind::NotApplicable { method, obstacles }).with_help(
+                "leave the method out of the options, or ask the crate `stochnet`, which has them all",
+            ))
+        }
+    }
 }
 
 fn compile<'n>(net: &'n Net, options: &Options) -> Result<Program<'n>> {

@@ -46,7 +46,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetEstimator<'n, F> {
         let subject = NetSubject::new(self.net, &self.new_process, options)?;
         let subject =
             subject.with_sampler(Sampler::Auto).with_next_event(self.next_event.as_deref());
-        let subject = subject.with_target(target)?;
+        let subject = subject.with_own_timing().with_target(target)?;
         ask(&Study::new(&subject, options)?.or_elsewhere(self.net, target)?)
     }
 

@@ -11,6 +11,9 @@ use stochnet_core::{Net, Options, Result, Sampler, Target, TimingKind};
 use crate::draw::uniform;
 use crate::engine::Lists;
 use crate::estimate::{Catalogue, Subject, heavy_delays};
+use crate::explosion::can_explode;
+use crate::reach::{Reach, place_group};
+use crate::tally::TallyLayout;
 
 /// Tokens beyond this many do not make the estimators more patient.
 const MOST_COUNTED: u64 = 1 << 22;
@@ -27,8 +30,8 @@ pub(crate) struct NetSubject<'n, F> {
     new_process: F,
     catalogue: Catalogue,
     distribution: Option<Formula>,
-    /// The condition of a passage. With none, the target is a dead marking.
-    target: Option<Formula>,
+    /// It holds the condition of a passage too. With none, the target is a dead marking.
+    reach: Reach<'n>,
     /// For each group of transitions, the rewards that it may change. Only integrals need it.
     effects: OnceLock<Lists<u32>>,
     /// Whether fast transitions are averaged out, and so are not expected to fire.
@@ -57,6 +60,9 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
             unrated: unrated(net),
             events: net.transition_groups().iter().map(|group| group.name().to_owned()).collect(),
             event_count: net.transition_count(),
+            tally: tally_layout(net, options.quasi_steady),
+            firing_cost: firing_cost(net),
+            starts_tangible: false,
             marking_names: match net.place_count() {
                 places @ ..=LISTED_PLACES => (0..places).map(|p| net.place_name(p)).collect(),
                 _ => Vec::new(),
@@ -71,7 +77,7 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
             new_process,
             catalogue,
             distribution,
-            target: None,
+            reach: Reach::new(net),
             next_event: None,
             effects: OnceLock::new(),
             quasi_steady: options.quasi_steady,
@@ -84,6 +90,12 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
         self
     }
 
+    /// Says that the process has its own timing, which may differ from the net's delays.
+    pub(crate) fn with_own_timing(mut self) -> Self {
+        self.reach.follows_delays = false;
+        self
+    }
+
     pub(crate) fn with_next_event(mut self, next_event: Option<&'n NextEvent<'n>>) -> Self {
         if next_event.is_some() {
             self.catalogue.unrated.clear();
@@ -92,17 +104,13 @@ impl<'n, P: Process<State = [u64]>, F: Fn() -> P + Sync> NetSubject<'n, F> {
     }
 
     pub(crate) fn with_target(mut self, target: &Target) -> Result<Self> {
-        self.target = target.condition(self.net)?;
+        self.reach.target = target.condition(self.net)?;
         Ok(self)
     }
 
     fn find_effects(&self) -> Lists<u32> {
         let (net, groups) = (self.net, self.net.place_groups());
-        // The totals of families follow the places in a marking.
-        let group_of = |count: usize| match groups.partition_point(|g| g.members().end <= count) {
-            found if found < groups.len() => found,
-            _ => groups.iter().take_while(|group| group.total() != count).count(),
-        };
+        let group_of = |count: usize| place_group(net, count);
         let reads = || {
             let formulas = self.net.rewards().formulas().iter().chain(&self.distribution);
             formulas.zip(0..).flat_map(|(formula, index)| {
@@ -180,6 +188,14 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
         &self.catalogue
     }
 
+    fn reach(&self) -> Option<&Reach<'_>> {
+        Some(&self.reach)
+    }
+
+    fn can_explode(&self, marking: &[u64]) -> bool {
+        can_explode(self.net, marking)
+    }
+
     #[inline]
     fn reward(&self, index: usize, marking: &[u64]) -> Result<f64> {
         self.net.reward(index, marking)
@@ -199,7 +215,7 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
 
     #[inline]
     fn has_arrived(&self, process: &P) -> Result<bool> {
-        let Some(condition) = &self.target else { return Ok(process.is_dead()) };
+        let Some(condition) = &self.reach.target else { return Ok(process.is_dead()) };
         self.net.holds(condition, process.state())
     }
 
@@ -251,6 +267,26 @@ impl<P: Process<State = [u64]>, F: Fn() -> P + Sync> Subject for NetSubject<'_, 
             return Ok(());
         }
         self.probe(marking, stream, |group, rate| add(rates, group, rate))
+    }
+}
+
+fn tally_layout(net: &Net, quasi_steady: bool) -> TallyLayout {
+    let groups = net.transition_groups();
+    let is_averaged_out = |&group: &usize| {
+        quasi_steady && groups[group].members().any(|t| net.transition(t).is_fast())
+    };
+    let uncounted = (0..groups.len()).filter(is_averaged_out).collect();
+    TallyLayout::new(groups.iter().map(|group| group.members()).collect(), uncounted)
+}
+
+/// See [`Catalogue::firing_cost`].
+fn firing_cost(net: &Net) -> f64 {
+    if net.needs_tokens() {
+        4.0
+    } else if net.is_discrete() || !net.is_markov() {
+        2.0
+    } else {
+        1.0
     }
 }
 

@@ -6,6 +6,7 @@ use stochnet_core::process::{Process, Stream, end_of_instant};
 use stochnet_core::{Error, ErrorKind, Result, list_names};
 
 use crate::estimate::Marks;
+use crate::tally::Tally;
 
 /// The firings between two looks at the [`Watchdog`] and at the monitor.
 pub(crate) const CHECK_EVERY: u64 = 1 << 14;
@@ -65,16 +66,25 @@ impl Watchdog {
                 (span, time, self.next_doubling.saturating_mul(2));
         }
         let verdicts = [
+            (firings > self.max_firings, Runaway::TooLong),
             (exploding, Runaway::Exploding),
             (firings - self.standing.1 >= STALL, Runaway::Stalled),
-            (firings > self.max_firings, Runaway::TooLong),
         ];
         verdicts.into_iter().find_map(|(holds, why)| holds.then_some(why))
     }
 }
 
+/// What a run reports to, and asks of, whoever started it.
+pub(crate) struct Hooks<'a, State: ?Sized> {
+    /// Called with the time now and then, and may end the run.
+    pub(crate) pulse: &'a dyn Fn(f64) -> Result<()>,
+    /// Whether nothing would stop a run that has kept speeding up on its way to this state.
+    pub(crate) can_explode: &'a dyn Fn(&State) -> bool,
+    pub(crate) tally: &'a Tally,
+}
+
 /// A run under way.
-pub(crate) struct Run<'a, P> {
+pub(crate) struct Run<'a, P: Process> {
     pub(crate) process: &'a mut P,
     /// The time of the last event.
     pub(crate) now: f64,
@@ -84,21 +94,20 @@ pub(crate) struct Run<'a, P> {
     pub(crate) marks: Marks,
     next_check: u64,
     watchdog: Watchdog,
-    pulse: &'a dyn Fn(f64) -> Result<()>,
+    hooks: Hooks<'a, P::State>,
 }
 
 impl<'a, P: Process> Run<'a, P> {
-    /// `pulse` is called with the time now and then, and may end the run.
     pub(crate) fn start(
         process: &'a mut P,
         stream: Stream,
         watchdog: Watchdog,
-        pulse: &'a dyn Fn(f64) -> Result<()>,
+        hooks: Hooks<'a, P::State>,
     ) -> Result<Self> {
         process.start(stream)?;
         let next_check = CHECK_EVERY.min(watchdog.max_firings.saturating_add(1));
         let marks = Marks::default();
-        Ok(Self { process, now: 0.0, firings: 0, events: 0, marks, next_check, watchdog, pulse })
+        Ok(Self { process, now: 0.0, firings: 0, events: 0, marks, next_check, watchdog, hooks })
     }
 
     /// Whether the next event is due by `time`.
@@ -112,6 +121,7 @@ impl<'a, P: Process> Run<'a, P> {
         self.now = self.process.next_time();
         self.process.advance(&mut |event, count| {
             self.firings = self.firings.saturating_add(count);
+            self.hooks.tally.add(event, count);
             fired(event, count);
         })?;
         self.marks.observe(self.process.marks());
@@ -132,8 +142,11 @@ impl<'a, P: Process> Run<'a, P> {
     fn check(&mut self) -> Result<()> {
         self.next_check =
             (self.events + CHECK_EVERY).min(self.watchdog.max_firings.saturating_add(1));
-        (self.pulse)(self.now)?;
+        (self.hooks.pulse)(self.now)?;
         let Some(why) = self.watchdog.check(self.events, self.now) else { return Ok(()) };
+        if why == Runaway::Exploding && !(self.hooks.can_explode)(self.process.state()) {
+            return Ok(());
+        }
         let (transitions, time, firings) = (self.busiest()?, self.now, self.events);
         let names = list_names(&transitions);
         Err(match why {

@@ -7,7 +7,9 @@ use stochnet_core::values::{Times, grid};
 use stochnet_core::{Error, Net, Options, Result};
 
 use crate::engine::Simulator;
-use crate::run::{Run, Watchdog};
+use crate::explosion::can_explode;
+use crate::run::{Hooks, Run, Watchdog};
+use crate::tally::Tally;
 
 /// The marking of a run at one moment.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +45,7 @@ impl<'n> Trajectories<'n> {
             return Err(Error::invalid("--runs must be at least 1"));
         }
         checked.validate()?;
+        crate::require_simulation(options)?;
         Times::new(&[until])?;
         if every.is_some_and(|step| !(step > 0.0 && step.is_finite())) {
             return Err(Error::invalid("--every must be a positive number"));
@@ -93,7 +96,12 @@ impl<'n> Trajectories<'n> {
         };
         pulse(0.0)?;
         let watchdog = Watchdog::new(self.until, self.options.max_firings);
-        let mut running = Run::start(process, Stream::new(self.seed, run), watchdog, &pulse)?;
+        let hooks = Hooks {
+            pulse: &pulse,
+            can_explode: &|marking: &[u64]| can_explode(self.net, marking),
+            tally: &Tally::default(),
+        };
+        let mut running = Run::start(process, Stream::new(self.seed, run), watchdog, hooks)?;
         let (groups, mut places) = (self.net.place_groups(), Vec::new());
         let mut show = |time, fired: &[(usize, u64)], marking: &[u64]| {
             places.clear();

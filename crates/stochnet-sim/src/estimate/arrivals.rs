@@ -1,11 +1,12 @@
 //! One run, followed until it meets the target, can go no further or is stopped.
 
 use serde::{Deserialize, Serialize};
-use stochnet_core::process::{Process, Stream, end_of_instant};
+use stochnet_core::process::{Process, end_of_instant};
 use stochnet_core::{Options, Result};
 
 use super::ensemble::Work;
 use super::subject::Subject;
+use super::summary::Sample;
 use crate::run::{Run, Watchdog};
 
 /// The columns of a run. Those of the CDF come last.
@@ -67,26 +68,29 @@ impl ArrivalPlan {
             Stop::Events(events) => (self.times.last().copied().unwrap_or(0.0), events),
         };
         let mut process = subject.process();
-        work.for_each_run(|run, pulse, sample| {
+        work.for_each_run(|work, run, sample| {
             let watchdog = Watchdog::new(time, options.max_firings);
-            let mut running = Run::start(&mut process, Stream::new(seed, run), watchdog, pulse)?;
-            let outcome = follow(subject, &mut running, time, events)?;
-            let (arrived, stopped) =
-                (matches!(outcome, Outcome::Arrived), matches!(outcome, Outcome::Stopped));
-            let arrival = if arrived { running.now } else { f64::NAN };
-            sample.values.extend([f64::from(arrived), arrival, f64::from(stopped)]);
-            sample
-                .values
-                .extend(self.times.iter().map(|&t| f64::from(arrival <= end_of_instant(t))));
-            if let Stop::Events(_) = self.stop {
-                let (histogram, x) =
-                    if stopped { (COVERED, running.now) } else { (LENGTHS, running.events as f64) };
-                sample.bins.push(((histogram, rank(x)), 1.0));
-            }
-            sample.bins.extend(arrived.then(|| ((ARRIVALS, rank(arrival)), 1.0)));
-            sample.firings = running.firings;
-            Ok(())
+            work.play(subject, &mut process, (seed, run), watchdog, |running| {
+                let outcome = follow(subject, running, time, events)?;
+                self.record(&outcome, running, sample);
+                Ok(())
+            })
         });
+    }
+
+    fn record<P: Process>(&self, outcome: &Outcome, running: &Run<'_, P>, sample: &mut Sample) {
+        let (arrived, stopped) =
+            (matches!(outcome, Outcome::Arrived), matches!(outcome, Outcome::Stopped));
+        let arrival = if arrived { running.now } else { f64::NAN };
+        sample.values.extend([f64::from(arrived), arrival, f64::from(stopped)]);
+        sample.values.extend(self.times.iter().map(|&t| f64::from(arrival <= end_of_instant(t))));
+        if let Stop::Events(_) = self.stop {
+            let (histogram, x) =
+                if stopped { (COVERED, running.now) } else { (LENGTHS, running.events as f64) };
+            sample.bins.push(((histogram, rank(x)), 1.0));
+        }
+        sample.bins.extend(arrived.then(|| ((ARRIVALS, rank(arrival)), 1.0)));
+        sample.firings = running.firings;
     }
 }
 

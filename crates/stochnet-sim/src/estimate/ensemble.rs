@@ -4,9 +4,13 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use stochnet_core::process::Stream;
 use stochnet_core::{Error, ErrorKind, Monitor, Result};
 
+use super::subject::{StateOf, Subject};
 use super::summary::{Sample, Summary};
+use crate::run::{Hooks, Run, Watchdog};
+use crate::tally::{Tally, TallyLayout};
 
 struct Shared<'a> {
     end: u64,
@@ -28,6 +32,7 @@ pub(crate) struct Work<'a> {
     mine: Range<u64>,
     summary: Summary,
     unreported: u64,
+    pub(crate) tally: Tally,
     /// How many runs each thread can expect.
     pub(crate) share: u64,
 }
@@ -36,6 +41,7 @@ pub(crate) struct Work<'a> {
 pub(crate) fn simulate(
     runs: Range<u64>,
     pairs: &[(usize, usize)],
+    layout: &TallyLayout,
     monitor: &Monitor,
     worker: impl Fn(&mut Work<'_>) + Sync,
 ) -> Result<Summary> {
@@ -58,9 +64,11 @@ pub(crate) fn simulate(
             mine: 0..0,
             summary: Summary::default(),
             unreported: 0,
+            tally: Tally::new(layout),
             share: count / threads,
         };
         worker(&mut work);
+        work.summary.count_firings(&std::mem::take(&mut work.tally).into_counts());
         work.flush();
     };
     rayon::scope(|scope| {
@@ -77,10 +85,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Work<'_> {
-    /// Has `replicate` fill an empty sample for each run. It also gets the run's pulse.
+    /// Has `replicate` fill an empty sample for each run.
     pub(crate) fn for_each_run(
         &mut self,
-        mut replicate: impl FnMut(u64, &dyn Fn(f64) -> Result<()>, &mut Sample) -> Result<()>,
+        mut replicate: impl FnMut(&Self, u64, &mut Sample) -> Result<()>,
     ) {
         let mut sample = Sample::default();
         while let Some(run) = self.next_run() {
@@ -88,9 +96,26 @@ impl Work<'_> {
             sample.bins.clear();
             sample.markings.clear();
             sample.marks.clear();
-            let outcome = replicate(run, &|_| self.pulse(run), &mut sample);
+            let outcome = replicate(self, run, &mut sample);
             self.finish(run, outcome.map(|()| &sample));
         }
+    }
+
+    /// Starts the run with this `number`, and hands it to `follow`.
+    pub(super) fn play<S: Subject>(
+        &self,
+        subject: &S,
+        process: &mut S::Process,
+        (seed, number): (u64, u64),
+        watchdog: Watchdog,
+        follow: impl FnOnce(&mut Run<'_, S::Process>) -> Result<()>,
+    ) -> Result<()> {
+        let hooks = Hooks {
+            pulse: &|_| self.pulse(number),
+            can_explode: &|state: &StateOf<S>| subject.can_explode(state),
+            tally: &self.tally,
+        };
+        follow(&mut Run::start(process, Stream::new(seed, number), watchdog, hooks)?)
     }
 
     pub(crate) fn next_run(&mut self) -> Option<u64> {

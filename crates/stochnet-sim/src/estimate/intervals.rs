@@ -36,19 +36,25 @@ pub(super) fn proportion_half_width(proportion: f64, count: f64) -> f64 {
 ///
 /// Where every run has all or nothing it is a proportion, so what was never seen is not ruled out.
 fn share_half_width(column: &Column, whole: f64, critical: f64) -> f64 {
-    let Column { count, mean, squares } = *column;
+    let Column { count, mean, squares, .. } = *column;
     if whole == 0.0 {
         0.0
     } else if squares >= count * mean * (whole - mean) * (1.0 - 1e-9) {
         whole * proportion_half_width((mean / whole).clamp(0.0, 1.0), count)
     } else {
-        critical * (column.variance() / count).sqrt()
+        critical * standard_error(column)
     }
+}
+
+fn standard_error(column: &Column) -> f64 {
+    ((column.squares + column.outlier_squares()) / (column.count - 1.0) / column.count).sqrt()
 }
 
 fn column_of_sums(sum: f64, squares: f64, count: f64) -> Column {
     let mean = sum / count;
-    Column { count, mean, squares: (squares - sum * mean).max(0.0) }
+    // Sums do not tell the extremes. Where few runs have any weight, this is a typical one's.
+    let most = if sum > 0.0 { squares / sum } else { 0.0 };
+    Column { count, mean, squares: (squares - sum * mean).max(0.0), least: mean, most }
 }
 
 /// The mean and half-width of `runs` probabilities, from their sum and the sum of their squares.
@@ -93,64 +99,68 @@ impl<'a> Intervals<'a> {
     fn half_width(&self, column: &Column) -> f64 {
         let all_runs = column.count == self.moments.runs as f64;
         let critical = if all_runs { self.critical } else { critical_value(column.count) };
-        critical * (column.variance() / column.count).sqrt()
+        critical * standard_error(column)
     }
 
     /// A function of the means of some columns, with its half-width by the delta method.
     ///
-    /// `of_condition` gives the interval of a reward that is a condition. One that every run found the
-    /// same has no variance, and is still not certain.
+    /// `allowance` is how far what no run showed may move the mean of a variable. `is_conserved`
+    /// says whether the function is provably constant, though its variables are not.
     pub(crate) fn derived(
         &self,
         formula: &Formula,
         column_of: impl Fn(Variable) -> usize,
-        of_condition: impl Fn(usize) -> Option<Quantity>,
+        allowance: impl Fn(Variable) -> Option<f64>,
+        is_conserved: impl FnOnce() -> bool,
     ) -> Quantity {
-        let means: Vec<(usize, Quantity)> = formula
-            .variables()
-            .into_iter()
-            .map(&column_of)
-            .map(|column| (column, self.mean(column)))
-            .collect();
-        let at = |shifted: usize, by: f64| {
-            formula.evaluate(&|variable| {
-                let column = self.moments.columns[column_of(variable)];
-                let shift = if column_of(variable) == shifted { by } else { 0.0 };
-                if column.count > 0.0 { column.mean + shift } else { f64::NAN }
-            })
+        let variables = formula.variables();
+        let mean_of = |variable| match self.moments.columns[column_of(variable)] {
+            Column { count: 0.0, .. } => f64::NAN,
+            column => column.mean,
         };
-        let unseen = formula.variables().into_iter().filter_map(|variable| {
-            let (Variable::Mean(reward), column) = (variable, column_of(variable)) else {
-                return None;
-            };
-            let doubt = of_condition(reward)?
-                .half_width
-                .filter(|_| self.moments.columns[column].variance() == 0.0)?;
-            // A probability of 0 can only be higher, and one of 1 only lower.
-            let shift = if self.moments.columns[column].mean == 0.0 { doubt } else { -doubt };
-            Some((at(column, shift) - at(column, 0.0)).abs())
-        });
-        let unseen: f64 = unseen.sum();
-        let slopes: Vec<(usize, f64)> = (means.iter())
-            .filter_map(|(column, mean)| {
-                let step = (0.01 * mean.half_width?).max(1e-8 * mean.mean.abs());
-                (step > 0.0)
-                    .then(|| (*column, (at(*column, step) - at(*column, -step)) / (2.0 * step)))
-            })
-            .collect();
-        let variance: f64 = slopes
-            .iter()
-            .flat_map(|&(a, x)| slopes.iter().map(move |&(b, y)| x * y * self.covariance(a, b)))
-            .sum();
-        match at(usize::MAX, 0.0) {
-            mean if mean.is_finite() => {
-                let variance = if variance < 0.0 { 0.0 } else { variance.abs() };
-                Quantity::new(mean).with_half_width(
-                    self.critical * (variance / self.moments.runs as f64).sqrt() + unseen,
-                )
-            }
-            _ => Quantity::new(f64::NAN).with_half_width(f64::NAN),
+        let mean = formula.evaluate(&mean_of);
+        if !mean.is_finite() {
+            return Quantity::new(f64::NAN).with_half_width(f64::NAN);
         }
+        let shifted = |moved: Variable, by: f64| {
+            formula
+                .evaluate(&|variable| mean_of(variable) + if variable == moved { by } else { 0.0 })
+        };
+        let half_width_of = |variable| self.half_width(&self.moments.columns[column_of(variable)]);
+        let mut slopes = Vec::new();
+        for &variable in &variables {
+            let step = (0.01 * half_width_of(variable)).max(1e-8 * mean_of(variable).abs());
+            if step > 0.0 && self.moments.columns[column_of(variable)].has_varied() {
+                let slope = (shifted(variable, step) - shifted(variable, -step)) / (2.0 * step);
+                slopes.push((column_of(variable), slope));
+            }
+        }
+        let variance = self.variance_along(&slopes);
+        let is_flat = variance == 0.0;
+        if is_flat && is_conserved() {
+            return Quantity::new(mean).with_half_width(0.0);
+        }
+        // Where the function is flat or its terms cancel, each term counts with its own interval.
+        let doubt = |variable| match allowance(variable) {
+            Some(allowance) => allowance,
+            None if is_flat => half_width_of(variable),
+            None => 0.0,
+        };
+        let doubts: Vec<(Variable, f64)> = variables.iter().map(|&v| (v, doubt(v))).collect();
+        let spread = self.critical * (variance / self.moments.runs as f64).sqrt();
+        Quantity::new(mean).with_half_width(spread + largest_change(formula, mean_of, &doubts))
+    }
+
+    /// The variance over the runs of a weighted sum of columns, and 0 if its terms cancel.
+    fn variance_along(&self, weights: &[(usize, f64)]) -> f64 {
+        let (mut variance, mut diagonal, mut outliers) = (0.0, 0.0, 0.0);
+        for &(a, x) in weights {
+            let column = &self.moments.columns[a];
+            diagonal += x * x * column.variance();
+            outliers += x * x * column.outlier_squares() / (column.count - 1.0);
+            variance += weights.iter().map(|&(b, y)| x * y * self.covariance(a, b)).sum::<f64>();
+        }
+        if variance <= 1e-12 * diagonal { 0.0 } else { variance + outliers }
     }
 
     fn covariance(&self, a: usize, b: usize) -> f64 {
@@ -184,6 +194,30 @@ impl<'a> Intervals<'a> {
         (distribution.probability, distribution.half_width) = (means, Some(half_widths));
         distribution
     }
+}
+
+/// How much `formula` changes if each of its variables, which `doubts` lists in order, is that far off.
+fn largest_change(
+    formula: &Formula,
+    mean_of: impl Fn(Variable) -> f64,
+    doubts: &[(Variable, f64)],
+) -> f64 {
+    let value = formula.evaluate(&mean_of);
+    // A shift that leaves the formula's domain, such as a count below 0, is not a possible one.
+    let change = |shift: &dyn Fn(Variable) -> f64| {
+        let shifted = formula.evaluate(&|variable| mean_of(variable) + shift(variable));
+        if shifted.is_finite() { (shifted - value).abs() } else { 0.0 }
+    };
+    let mut one_by_one = 0.0;
+    for &(moved, doubt) in doubts.iter().filter(|(_, doubt)| *doubt > 0.0) {
+        let by = |shift: f64| change(&|variable| if variable == moved { shift } else { 0.0 });
+        one_by_one += by(doubt).max(by(-doubt));
+    }
+    // A product of two means of 0 moves only if both do.
+    let together = change(&|variable| {
+        doubts.binary_search_by_key(&variable, |entry| entry.0).map_or(0.0, |i| doubts[i].1)
+    });
+    together.max(one_by_one)
 }
 
 #[cfg(test)]

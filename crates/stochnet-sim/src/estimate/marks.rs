@@ -6,8 +6,9 @@
 use serde::{Deserialize, Serialize};
 use stochnet_core::answer::Quantity;
 
-use super::intervals::{critical_value, proportion_half_width};
+use super::intervals::critical_value;
 use super::summary::Column;
+use super::unseen::unseen_share;
 
 /// The values that one run has observed, by the position of their measure.
 #[derive(Clone, Debug, Default)]
@@ -20,7 +21,7 @@ impl Marks {
             if measure >= self.0.len() {
                 self.0.resize(measure + 1, Column::default());
             }
-            self.0[measure].merge(&Column { count: 1.0, mean: value, squares: 0.0 });
+            self.0[measure].merge(&Column::of(value, 1.0));
         }
     }
 
@@ -39,7 +40,7 @@ pub(crate) struct Pool {
 
 impl Pool {
     pub(super) fn of_run(values: Column) -> Self {
-        let runs = Column { count: values.count * values.count, mean: values.mean, squares: 0.0 };
+        let runs = Column::of(values.mean, values.count * values.count);
         Self { values, runs }
     }
 
@@ -71,12 +72,13 @@ impl Pool {
     pub(super) fn quantity(&self) -> Quantity {
         let (mean, runs) = (self.mean(), self.effective_runs());
         let sd = if self.values.count > 1.0 { self.values.variance().sqrt() } else { f64::NAN };
-        let half_width = if sd == 0.0 && (mean == 0.0 || mean == 1.0) {
-            // It may be a condition, whose other outcome is not ruled out by never being seen.
-            proportion_half_width(mean, runs)
-        } else {
+        let half_width = if self.values.has_varied() {
+            let outliers = self.values.outlier_squares() / (self.values.count * self.values.count);
             // Below one degree of freedom, t is too wide to compute or to be of use.
-            critical_value(runs.max(2.0)) * self.uncertainty().sqrt()
+            critical_value(runs.max(2.0)) * (self.uncertainty() + outliers).sqrt()
+        } else {
+            // Another value is not ruled out by never being seen.
+            unseen_share(runs) * if mean == 0.0 { 1.0 } else { mean.abs() }
         };
         let half_width = if runs > 1.0 { half_width } else { f64::NAN };
         Quantity::new(mean).with_sd(sd).with_half_width(half_width)

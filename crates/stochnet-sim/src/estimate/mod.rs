@@ -18,6 +18,7 @@ mod subject;
 mod summary;
 mod tails;
 mod transient;
+mod unseen;
 mod windows;
 
 pub(crate) use ensemble::Work;

@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use stochnet_core::answer::{Passage, Unfinished};
+use stochnet_core::answer::{Passage, Quantity, Unfinished};
 use stochnet_core::process::end_of_instant;
 use stochnet_core::values::Times;
 use stochnet_core::{Error, Result};
@@ -17,6 +17,8 @@ use super::intervals::Intervals;
 use super::plan::Plan;
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
 use super::tails::dominated;
+use super::unseen::{never_fired, unseen_share};
+use crate::reach::Unfired;
 
 const PILOT_RUNS: u64 = 64;
 /// The events that a pilot run may take, unless the model is large.
@@ -45,15 +47,17 @@ impl Study<'_> {
             let outcome = self.grow(&plan(stop), first, |intervals| {
                 match intervals.moments.values_in(COVERED).next() {
                     Some(least) => ControlFlow::Break(least_of_rank(least).max(last)),
-                    None => ControlFlow::Continue(read(intervals, asked, positions, stop)),
+                    None => {
+                        ControlFlow::Continue(self.read_arrivals(intervals, asked, positions, stop))
+                    }
                 }
             })?;
             match outcome {
                 ControlFlow::Break(covered) => stop = Stop::Time(covered),
-                ControlFlow::Continue((mut answer, mut provenance)) => {
-                    provenance.notes.append(&mut answer.provenance.notes);
-                    answer.provenance = provenance;
+                ControlFlow::Continue((mut answer, provenance)) => {
+                    let unseen_notes = std::mem::replace(&mut answer.provenance, provenance).notes;
                     self.annotate(&mut answer);
+                    answer.provenance.notes.extend(unseen_notes);
                     return Ok(answer);
                 }
             }
@@ -94,38 +98,62 @@ impl Study<'_> {
             notes.extend(self.catalogue.heavy_delays.clone());
         }
     }
-}
 
-fn read(
-    intervals: &Intervals<'_>,
-    asked: &[f64],
-    positions: &[usize],
-    stop: Stop,
-) -> Reading<Passage> {
-    let (mut answer, mut accuracy) = (Passage::default(), Accuracy::default());
-    answer.probability = intervals.proportion(ARRIVED);
-    answer.probability.sd = None;
-    answer.time = intervals.mean(TIME);
-    let longest = intervals.moments.values_in(ARRIVALS).last().map_or(0.0, least_of_rank);
-    answer.provenance.notes.extend(dominated(&intervals.moments.columns[TIME], longest));
-    accuracy.require("probability", &answer.probability);
-    if answer.time.mean != 0.0 {
-        accuracy.require("time", &answer.time);
-    }
-    answer.times = asked.to_vec();
-    let point = |(&time, &position): (&f64, &usize)| {
-        let mut point = intervals.proportion(CDF + position);
-        point.sd = None;
-        if time > 0.0 || point.mean > 0.0 {
-            accuracy.require("cdf", &point);
+    /// The mean time of the runs that arrived, with room for a route that none of them took.
+    fn arrival_time(&self, intervals: &Intervals<'_>, unfired: &Unfired) -> Quantity {
+        let (time, column) = (intervals.mean(TIME), &intervals.moments.columns[TIME]);
+        let Some(usual) = time.half_width.filter(|half_width| !half_width.is_nan()) else {
+            return time;
+        };
+        if column.has_varied() && unfired.is_empty() {
+            return time;
         }
-        point
-    };
-    answer.cdf = (!asked.is_empty()).then(|| asked.iter().zip(positions).map(point).collect());
-    if let (Stop::Time(time), runs @ 1..) = (stop, intervals.moments.tally(UNFINISHED)) {
-        let mut unfinished = Unfinished::default();
-        (unfinished.runs, unfinished.stopped_at) = (runs, time);
-        answer.unfinished = Some(unfinished);
+        // A run that meets the target at the start draws nothing.
+        let is_certain = intervals.moments.firings == 0
+            || self.reach.is_some_and(|reach| reach.is_deterministic(column.most));
+        let departure = if time.mean > 0.0 { time.mean } else { 1.0 };
+        let allowance = if is_certain { 0.0 } else { unseen_share(column.count) * departure };
+        time.with_half_width(usual.max(allowance))
     }
-    Reading::new(answer, accuracy)
+
+    fn read_arrivals(
+        &self,
+        intervals: &Intervals<'_>,
+        asked: &[f64],
+        positions: &[usize],
+        stop: Stop,
+    ) -> Reading<Passage> {
+        let end = if let Stop::Time(time) = stop { time } else { f64::INFINITY };
+        let firings = self.catalogue.tally.read(&intervals.moments.fired);
+        let unfired = self.reach.map(|reach| reach.unfired_before_target(&firings, end));
+        let unfired = unfired.unwrap_or_default();
+        let (mut answer, mut accuracy) = (Passage::default(), Accuracy::default());
+        accuracy.awaits_firing = !unfired.is_empty();
+        answer.probability = intervals.proportion(ARRIVED);
+        answer.probability.sd = None;
+        answer.time = self.arrival_time(intervals, &unfired);
+        let longest = intervals.moments.values_in(ARRIVALS).last().map_or(0.0, least_of_rank);
+        answer.provenance.notes.extend(dominated(&intervals.moments.columns[TIME], longest));
+        answer.provenance.notes.extend(never_fired(&unfired, intervals.moments.runs));
+        accuracy.require("probability", &answer.probability);
+        if answer.time.mean != 0.0 {
+            accuracy.require("time", &answer.time);
+        }
+        answer.times = asked.to_vec();
+        let point = |(&time, &position): (&f64, &usize)| {
+            let mut point = intervals.proportion(CDF + position);
+            point.sd = None;
+            if time > 0.0 || point.mean > 0.0 {
+                accuracy.require("cdf", &point);
+            }
+            point
+        };
+        answer.cdf = (!asked.is_empty()).then(|| asked.iter().zip(positions).map(point).collect());
+        if let (Stop::Time(time), runs @ 1..) = (stop, intervals.moments.tally(UNFINISHED)) {
+            let mut unfinished = Unfinished::default();
+            (unfinished.runs, unfinished.stopped_at) = (runs, time);
+            answer.unfinished = Some(unfinished);
+        }
+        Reading::new(answer, accuracy)
+    }
 }

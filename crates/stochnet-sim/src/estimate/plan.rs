@@ -41,12 +41,19 @@ impl Plan {
         runs: Range<u64>,
         take_snapshots: &(impl Fn(&Snapshots<'_, S>, &mut Work<'_>) + Sync),
     ) -> Result<Summary> {
-        simulate(runs, &self.pairs(subject.catalogue()), &options.monitor, |work| match self {
-            Self::Snapshots(plan) => {
-                take_snapshots(&Snapshots::new(subject, plan, seed, options), work);
-            }
-            Self::Windows(plan) => Windows::new(subject, plan, seed, options).work(work),
-            Self::Arrivals(plan) => plan.work(subject, seed, options, work),
-        })
+        let catalogue = subject.catalogue();
+        simulate(
+            runs,
+            &self.pairs(catalogue),
+            &catalogue.tally,
+            &options.monitor,
+            |work| match self {
+                Self::Snapshots(plan) => {
+                    take_snapshots(&Snapshots::new(subject, plan, seed, options), work);
+                }
+                Self::Windows(plan) => Windows::new(subject, plan, seed, options).work(work),
+                Self::Arrivals(plan) => plan.work(subject, seed, options, work),
+            },
+        )
     }
 }

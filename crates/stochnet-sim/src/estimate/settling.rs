@@ -65,14 +65,14 @@ pub(super) fn unrest(catalogue: &Catalogue, moments: &Moments) -> Option<String>
     (moments.columns[EVENTS].mean < FEWEST_EVENTS).then(|| "firings grow ever rarer".to_owned())
 }
 
-/// The groups that are enabled and yet hardly fire, and whether any of them fired at all.
-pub(super) fn dormant<'a>(catalogue: &'a Catalogue, moments: &Moments) -> (Vec<&'a str>, bool) {
+/// Whether some group is enabled and yet hardly fires, and whether any such group fired at all.
+pub(super) fn dormant(catalogue: &Catalogue, moments: &Moments) -> (bool, bool) {
     let is_dormant = |columns: &[Column]| {
         let (fired, enabled) = (columns[FIRED], columns[ENABLED].mean);
         enabled > 0.0 && (fired.mean < 8.0 * enabled || fired.mean * fired.count < 10.0)
     };
     let stirring = groups_where(catalogue, moments, |c| is_dormant(c) && c[FIRED].mean > 0.0);
-    (groups_where(catalogue, moments, is_dormant), !stirring.is_empty())
+    (!groups_where(catalogue, moments, is_dormant).is_empty(), !stirring.is_empty())
 }
 
 fn groups_where<'a>(

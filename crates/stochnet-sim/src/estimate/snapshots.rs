@@ -10,7 +10,7 @@ use super::integrals::Integrals;
 use super::marks::Marks;
 use super::subject::{Catalogue, StateOf, Subject};
 use super::summary::Sample;
-use crate::run::{Run, Watchdog};
+use crate::run::Watchdog;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SnapshotPlan {
@@ -117,17 +117,16 @@ impl<'a, S: Subject> Snapshots<'a, S> {
         work: &Work<'_>,
         sample: &mut Sample,
     ) -> Result<()> {
-        let pulse = |_| work.pulse(run);
-        let mut running =
-            Run::start(process, Stream::new(self.seed, run), self.watchdog(), &pulse)?;
-        sample.marks.clear();
-        for (index, &time) in self.times().iter().enumerate() {
-            running.advance_to(time)?;
-            self.record(run, index, running.process.state(), sample)?;
-            self.record_marks(&running.marks, sample);
-        }
-        sample.firings = running.firings;
-        Ok(())
+        work.play(self.subject, process, (self.seed, run), self.watchdog(), |running| {
+            sample.marks.clear();
+            for (index, &time) in self.times().iter().enumerate() {
+                running.advance_to(time)?;
+                self.record(run, index, running.process.state(), sample)?;
+                self.record_marks(&running.marks, sample);
+            }
+            sample.firings = running.firings;
+            Ok(())
+        })
     }
 
     /// Does a thread's share of the runs, one after the other.
@@ -146,20 +145,22 @@ impl<'a, S: Subject> Snapshots<'a, S> {
         let (mut process, mut integrals) =
             (self.subject.process(), Integrals::new(self.subject, true));
         let used = &self.subject.catalogue().throughputs_used;
-        work.for_each_run(|run, pulse, sample| {
-            let mut running =
-                Run::start(&mut process, Stream::new(self.seed, run), self.watchdog(), pulse)?;
-            integrals.open(0.0);
-            for (index, &time) in self.times().iter().enumerate() {
-                integrals.advance_to(&mut running, time, u64::MAX)?;
-                integrals.close(time)?;
-                self.record_marks(&running.marks, sample);
-                sample.values.extend(integrals.rewards.iter().map(|track| track.integral(time)));
-                sample.values.extend(used.iter().map(|&group| integrals.counts[group]));
-                sample.bins.extend(integrals.sojourns.iter().map(|(&v, &t)| ((index, v), t)));
-            }
-            sample.firings = running.firings;
-            Ok(())
+        work.for_each_run(|work, run, sample| {
+            work.play(self.subject, &mut process, (self.seed, run), self.watchdog(), |running| {
+                integrals.open(0.0);
+                for (index, &time) in self.times().iter().enumerate() {
+                    integrals.advance_to(running, time, u64::MAX)?;
+                    integrals.close(time)?;
+                    self.record_marks(&running.marks, sample);
+                    sample
+                        .values
+                        .extend(integrals.rewards.iter().map(|track| track.integral(time)));
+                    sample.values.extend(used.iter().map(|&group| integrals.counts[group]));
+                    sample.bins.extend(integrals.sojourns.iter().map(|(&v, &t)| ((index, v), t)));
+                }
+                sample.firings = running.firings;
+                Ok(())
+            })
         });
     }
 }

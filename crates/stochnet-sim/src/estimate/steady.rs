@@ -16,7 +16,11 @@ use super::plan::Plan;
 use super::settling::{ADVICE, dormant, unrest};
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
 use super::summary::Moments;
-use super::windows::{ALIVE, NEXT_EXPONENT, UNDEFINED, VARIANCE, WindowPlan, window_pools};
+use super::unseen::{Span, View, never_fired, unknown_scale};
+use super::windows::{
+    ALIVE, ENABLED, FIRED, NEXT_EXPONENT, UNDEFINED, VARIANCE, WindowPlan, window_pools,
+};
+use crate::reach::Unfired;
 
 const PILOT_RUNS: u64 = 32;
 /// The horizon starts below any unit of time, and leaps to the first events.
@@ -25,8 +29,12 @@ const HORIZONS: (f64, f64) = (1e-280, 1e300);
 const PATIENCE: u64 = 20_000_000;
 /// The firings in a pilot up to which the horizon grows to wake dormant transitions.
 const PROBE: u64 = 1 << 23;
-/// The firings in an answer unless the options say, and the fewest that `precision` may stop at.
-const FIRINGS: (f64, f64) = (2e7, 2e6);
+/// The firings in an answer unless the options say, if they cost what those of a Markov net do.
+const USUAL_FIRINGS: f64 = 1e7;
+/// The fewest firings that `precision` may stop at.
+const FEWEST_FIRINGS: f64 = 2e6;
+/// From fewer firings than this, a drift that a transition causes cannot be told from noise.
+const TELLING_FIRINGS: u64 = 30;
 
 /// The search for a horizon.
 struct Search {
@@ -57,7 +65,7 @@ impl Search {
         if let Some(symptom) = unrest(study.catalogue, moments) {
             return ControlFlow::Break(self.lengthen(moments, &symptom));
         }
-        let (sleepers, stirring) = dormant(study.catalogue, moments);
+        let (any_dormant, stirring) = dormant(study.catalogue, moments);
         if moments.tally(UNDEFINED) > 0 {
             self.excuses += 1;
             self.plan.strict = self.excuses > 2;
@@ -67,7 +75,7 @@ impl Search {
             // Where all have ended more is free, and spares a new start when a later run lasts longer.
             let factor = if moments.tally(ALIVE) == 0 { 64.0 } else { 2.0 };
             (self.stretched, self.plan.horizon) = (true, (factor * horizon).min(HORIZONS.1));
-        } else if sleepers.is_empty() || !is_pilot || self.probe == Probe::Over {
+        } else if !any_dormant || !is_pilot || self.probe == Probe::Over {
             return ControlFlow::Continue(());
         } else if moments.firings < PROBE.min(self.plan.most_events.saturating_mul(4))
             && moments.firings / moments.tally(ALIVE).max(1) < study.options.max_firings / 8
@@ -152,20 +160,21 @@ impl Study<'_> {
     fn read_windows(&self, intervals: &Intervals<'_>, plan: &WindowPlan) -> Reading<Steady> {
         let (catalogue, moments) = (self.catalogue, intervals.moments);
         let column = |variable| catalogue.window_column(variable);
-        let of_condition = |k: usize| {
-            catalogue.conditions[k].then(|| intervals.share(column(Variable::Mean(k)), 1.0))
-        };
+        let unfired = self.seldom_fired(moments);
+        let span = Span::LongRun(0.75 * plan.horizon);
+        let view = View { study: self, intervals, unfired: &unfired, span, column: &column };
         let quantity = |measured: &Measured| match measured {
             &Measured::Reward(k) => {
                 let column = column(Variable::Mean(k));
                 let between = moments.columns[column].squares / moments.runs as f64;
                 let sd = (between + moments.columns[column + VARIANCE].mean).sqrt();
-                of_condition(k).unwrap_or_else(|| intervals.mean(column)).with_sd(sd)
+                view.reward(k).with_sd(sd)
             }
-            Measured::Derived(formula) => intervals.derived(formula, column, of_condition),
+            Measured::Derived(formula) => view.derived(formula),
             _ => Quantity::new(f64::NAN),
         };
         let (mut answer, mut accuracy) = (Steady::default(), Accuracy::default());
+        accuracy.awaits_firing = catalogue.awaits_firing(&unfired);
         for (k, name) in catalogue.places.iter().enumerate() {
             let place = quantity(&Measured::Reward(k));
             if catalogue.measures.is_empty() {
@@ -174,9 +183,7 @@ impl Study<'_> {
             answer.places.insert(name.clone(), place);
         }
         for (group, name) in catalogue.events.iter().enumerate() {
-            let mut rate = intervals.mean(catalogue.window_column(Variable::Throughput(group)));
-            rate.sd = None;
-            answer.throughput.insert(name.clone(), rate);
+            answer.throughput.insert(name.clone(), view.throughput(group));
         }
         for (position, (name, measured)) in catalogue.measures.iter().enumerate() {
             let (measure, note) = match catalogue.mark_of(position) {
@@ -196,13 +203,10 @@ impl Study<'_> {
         if moments.tally(ALIVE) > 0 {
             answer.provenance.notes.extend(catalogue.heavy_delays.clone());
         }
-        let (sleepers, _) = dormant(catalogue, moments);
-        if !sleepers.is_empty() {
-            answer.provenance.notes.push(format!(
-                "enabled, but never or hardly ever fired: {}. If the long run hinges on such a \
-                 firing, these numbers describe only the time before it; --until sets a longer horizon",
-                list_names(&sleepers)
-            ));
+        answer.provenance.notes.extend(seldom_fired_note(&unfired, moments));
+        if self.reach.is_none() {
+            let is_unvaried = |k| !moments.columns[column(Variable::Mean(k))].has_varied();
+            answer.provenance.notes.extend(unknown_scale(catalogue, is_unvaried));
         }
         let cost = (moments.firings as f64 / moments.runs as f64).max(1.0);
         let runs_for = |firings: f64, most: u64| match (firings / cost) as u64 {
@@ -211,9 +215,28 @@ impl Study<'_> {
             runs if runs < moments.runs + moments.runs / 4 => moments.runs,
             runs => runs,
         };
-        let (usual_runs, fewest_runs) =
-            (runs_for(FIRINGS.0, DEFAULT_RUNS), runs_for(FIRINGS.1, FEWEST_RUNS));
+        let usual_runs = runs_for(USUAL_FIRINGS / catalogue.firing_cost, DEFAULT_RUNS);
+        let fewest_runs = runs_for(FEWEST_FIRINGS, FEWEST_RUNS);
         Reading { answer, accuracy, usual_runs, fewest_runs }
+    }
+
+    /// The transitions that could fire, and did too seldom for the runs to show their effect.
+    fn seldom_fired(&self, moments: &Moments) -> Unfired {
+        let Some(reach) = self.reach else { return Unfired::default() };
+        let goes_on = moments.tally(ALIVE) > 0;
+        // What happens in a good share of the runs, such as a start-up, is not rare.
+        let enough = TELLING_FIRINGS.min(moments.runs / 4);
+        let too_few = |group: usize, firings: u64| {
+            let first = self.catalogue.window_column(Variable::Throughput(group));
+            let (kept, enabled) =
+                (moments.columns[first + FIRED], moments.columns[first + ENABLED]);
+            let is_overdue = enabled.mean > 0.0 && kept.mean * kept.count < enough as f64;
+            firings == 0
+                || is_overdue
+                || (goes_on && firings < enough && !reach.stops_firing(group))
+        };
+        let firings = self.catalogue.tally.read(&moments.fired);
+        reach.unfired(&firings, f64::INFINITY, too_few, |_| true)
     }
 
     /// A measure taken at firings, and what the reader must know of it.
@@ -247,6 +270,17 @@ impl Study<'_> {
         };
         seen.into_iter().take(self.options.top).map(list).collect()
     }
+}
+
+fn seldom_fired_note(unfired: &Unfired, moments: &Moments) -> Option<String> {
+    if unfired.is_empty() || moments.tally(ALIVE) == 0 {
+        return never_fired(unfired, moments.runs);
+    }
+    Some(format!(
+        "{} could fire, but never or hardly ever did. If the long run hinges on such a firing, \
+         these numbers describe only the time before it; --until sets a longer horizon",
+        list_names(&unfired.names())
+    ))
 }
 
 fn only_histogram(intervals: &Intervals<'_>) -> Distribution {

@@ -15,6 +15,7 @@ use super::snapshots::Snapshots;
 use super::subject::{Catalogue, Subject};
 use super::summary::{Moments, Summary};
 use crate::batch::{self, Batch, Executor, Setting};
+use crate::reach::Reach;
 
 pub(super) const DEFAULT_RUNS: u64 = 10_000;
 /// A variance from fewer runs is too rough to stop by.
@@ -29,6 +30,7 @@ type Simulate<'a> = dyn Fn(&Plan, Range<u64>) -> Result<Summary> + 'a;
 /// A seeded source of runs, and the estimators over it.
 pub(crate) struct Study<'a> {
     pub(super) catalogue: &'a Catalogue,
+    pub(super) reach: Option<&'a Reach<'a>>,
     pub(super) options: &'a Options,
     seed: u64,
     /// The only way from an estimator to a process.
@@ -57,11 +59,17 @@ pub(super) struct Accuracy {
     worst: (f64, String),
     /// What has been 0 or undefined in every run, and so has no size yet.
     unseen: Vec<String>,
+    /// Whether a transition that fired too seldom can affect one of them.
+    pub(super) awaits_firing: bool,
 }
 
 impl Accuracy {
     pub(super) fn require(&mut self, name: &str, quantity: &Quantity) {
         let ratio = quantity.half_width.unwrap_or(f64::NAN) / quantity.mean.abs();
+        if quantity.half_width == Some(0.0) {
+            // It is provably constant, and so precise even if it is 0.
+            return;
+        }
         if !ratio.is_finite() {
             if self.unseen.last().is_none_or(|last| last != name) {
                 self.unseen.push(name.to_owned());
@@ -83,6 +91,10 @@ impl Accuracy {
         let mut reasons = Vec::new();
         if *ratio > precision {
             reasons.push(format!("the half-width of `{name}` is {ratio:.2e} of its size"));
+        }
+        if self.awaits_firing {
+            // The note on those transitions names them.
+            reasons.push("a transition that can affect the answer fired too seldom".to_owned());
         }
         if !self.unseen.is_empty() {
             let names = list_names(&self.unseen);
@@ -110,10 +122,12 @@ impl<'a> Study<'a> {
         take_snapshots: impl Fn(&Snapshots<'_, S>, &mut Work<'_>) + Sync + 'a,
     ) -> Result<Self> {
         options.validate()?;
+        crate::require_simulation(options)?;
         let seed = options.seed_or_random();
         let simulate =
             move |plan: &Plan, runs| plan.simulate(subject, seed, options, runs, &take_snapshots);
-        Ok(Self { catalogue: subject.catalogue(), options, seed, simulate: Box::new(simulate) })
+        let (catalogue, reach) = (subject.catalogue(), subject.reach());
+        Ok(Self { catalogue, reach, options, seed, simulate: Box::new(simulate) })
     }
 
     /// Leaves the runs, which are those of `net`, to the executor in the options if there is one.
@@ -180,7 +194,7 @@ impl<'a> Study<'a> {
         if excess > 1.0 {
             wanted = wanted.max((runs * (1.1 * excess * excess).min(8.0)).ceil().min(cap(CAP)));
         }
-        if !reading.accuracy.unseen.is_empty() {
+        if !reading.accuracy.unseen.is_empty() || reading.accuracy.awaits_firing {
             wanted = wanted.max((4.0 * runs).min(cap(SEARCH_CAP)));
         }
         wanted as u64

@@ -5,6 +5,9 @@ use stochnet_core::process::{Process, Stream};
 use stochnet_core::rewards::Measured;
 use stochnet_core::{Result, Sampler};
 
+use crate::reach::Reach;
+use crate::tally::TallyLayout;
+
 /// The names under which results are reported.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Catalogue {
@@ -22,10 +25,16 @@ pub(crate) struct Catalogue {
     /// The groups of events, and how many members they have in all.
     pub(crate) events: Vec<String>,
     pub(crate) event_count: usize,
+    pub(crate) tally: TallyLayout,
     /// The name of each count in [`Subject::marking`].
     pub(crate) marking_names: Vec<String>,
     /// About how many events it takes to move everything in the model once. Caps grow with it.
     pub(crate) size: u64,
+    /// About how many times as long a firing takes as one of a Markov net. It is fixed by the kind
+    /// of net, so that the default number of runs depends on the seed alone.
+    pub(crate) firing_cost: f64,
+    /// For a process that is no net, whether it is known to stay in its first state for some time.
+    pub(crate) starts_tangible: bool,
     /// A note on delays whose tails are too heavy for the intervals of means.
     pub(crate) heavy_delays: Option<String>,
     pub(crate) has_distribution: bool,
@@ -82,6 +91,16 @@ pub(crate) trait Subject: Sync {
     fn process(&self) -> Self::Process;
 
     fn catalogue(&self) -> &Catalogue;
+
+    /// What its runs could do, if it is a net.
+    fn reach(&self) -> Option<&Reach<'_>> {
+        None
+    }
+
+    /// Whether nothing would stop a run that has kept speeding up on its way to `state`.
+    fn can_explode(&self, _state: &StateOf<Self>) -> bool {
+        true
+    }
 
     fn reward(&self, index: usize, state: &StateOf<Self>) -> Result<f64>;
 

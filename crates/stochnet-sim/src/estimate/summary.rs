@@ -27,15 +27,29 @@ pub(crate) struct Sample {
     pub(crate) firings: u64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Column {
     pub(crate) count: f64,
     pub(crate) mean: f64,
     /// The sum of squared deviations from the mean.
     pub(crate) squares: f64,
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+}
+
+impl Default for Column {
+    fn default() -> Self {
+        Self { count: 0.0, mean: 0.0, squares: 0.0, least: f64::INFINITY, most: f64::NEG_INFINITY }
+    }
 }
 
 impl Column {
+    /// `count` values that are all the same.
+    #[inline]
+    pub(super) fn of(value: f64, count: f64) -> Self {
+        Self { count, mean: value, squares: 0.0, least: value, most: value }
+    }
+
     #[inline]
     pub(super) fn merge(&mut self, other: &Self) {
         let count = self.count + other.count;
@@ -43,10 +57,32 @@ impl Column {
         self.squares += other.squares + gap * gap * self.count * share;
         self.mean += gap * share;
         self.count = count;
+        // No value is NaN, so a comparison does for `min` and `max`, in one instruction.
+        self.least = if other.least < self.least { other.least } else { self.least };
+        self.most = if other.most > self.most { other.most } else { self.most };
     }
 
     pub(crate) fn variance(&self) -> f64 {
         self.squares / (self.count - 1.0)
+    }
+
+    /// Whether its values differ by more than rounding.
+    pub(super) fn has_varied(&self) -> bool {
+        self.most - self.least > 16.0 * f64::EPSILON * self.mean.abs()
+    }
+
+    /// What to add to the squares where a few outlying values make up most of them.
+    ///
+    /// Such values are too few for the central limit theorem, and a sample that happens to have
+    /// fewer than its share has too low a mean and too narrow an interval at once. As Agresti and
+    /// Coull do for a proportion, two more of them are counted. The correction sets in gradually
+    /// beyond four standard deviations, so it leaves a normal sample alone.
+    pub(super) fn outlier_squares(&self) -> f64 {
+        if self.count < 2.0 || !self.has_varied() {
+            return 0.0;
+        }
+        let farthest = (self.most - self.mean).max(self.mean - self.least);
+        2.0 * (farthest * farthest - 16.0 * self.variance()).max(0.0)
     }
 }
 
@@ -62,6 +98,9 @@ pub(crate) struct Moments {
     pub(crate) bins: Vec<(Bin, f64, f64)>,
     pub(crate) markings: Vec<(Box<[u64]>, f64, f64)>,
     pub(crate) pools: Vec<Pool>,
+    /// The counts of a [`Tally`](crate::tally::Tally). Only the total of a [`Summary`] has them.
+    #[serde(skip)]
+    pub(crate) fired: Vec<u64>,
 }
 
 fn weighed<K: Clone>(weights: &[(K, f64)]) -> Vec<(K, f64, f64)> {
@@ -96,11 +135,7 @@ impl Moments {
 
     fn of(sample: &Sample, pairs: usize) -> Self {
         let column = |&x: &f64| {
-            if x.is_nan() {
-                Column::default()
-            } else {
-                Column { count: 1.0, mean: x, squares: 0.0 }
-            }
+            if x.is_nan() { Column::default() } else { Column::of(x, 1.0) }
         };
         Self {
             runs: 1,
@@ -110,6 +145,7 @@ impl Moments {
             bins: weighed(&sample.bins),
             markings: weighed(&sample.markings),
             pools: sample.marks.iter().copied().map(Pool::of_run).collect(),
+            fired: Vec::new(),
         }
     }
 
@@ -134,6 +170,8 @@ impl Moments {
 pub(crate) struct Summary {
     /// By the number of the first run.
     subtrees: BTreeMap<u64, Moments>,
+    /// Whole numbers add up alike in any order, so they need no tree.
+    fired: Vec<u64>,
 }
 
 impl Summary {
@@ -144,7 +182,16 @@ impl Summary {
 
     /// Takes in the runs of `other`, none of which may be here already.
     pub(crate) fn absorb(&mut self, other: Self, pairs: &[(usize, usize)]) {
+        self.count_firings(&other.fired);
         other.subtrees.into_iter().for_each(|(first, moments)| self.insert(first, moments, pairs));
+    }
+
+    /// Adds the counts of a [`Tally`](crate::tally::Tally).
+    pub(crate) fn count_firings(&mut self, counts: &[u64]) {
+        self.fired.resize(self.fired.len().max(counts.len()), 0);
+        for (total, &count) in self.fired.iter_mut().zip(counts) {
+            *total = total.saturating_add(count);
+        }
     }
 
     /// The runs that are here, ascending.
@@ -177,6 +224,7 @@ impl Summary {
         let mut subtrees = self.subtrees.values();
         let mut total = subtrees.next().cloned().unwrap_or_default();
         subtrees.for_each(|moments| total.merge(moments, pairs));
+        total.fired.clone_from(&self.fired);
         total
     }
 }

@@ -13,6 +13,8 @@ use super::intervals::Intervals;
 use super::plan::Plan;
 use super::snapshots::SnapshotPlan;
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
+use super::unseen::{Span, View, never_fired, unknown_scale};
+use crate::reach::Unfired;
 
 /// The most values that one run may contribute. Each costs some hundreds of bytes while runs merge.
 const MAX_COLUMNS: usize = 10_000_000;
@@ -34,11 +36,12 @@ impl Study<'_> {
         let first = if self.options.precision.is_some() { runs.min(FEWEST_RUNS) } else { runs };
         let ControlFlow::Continue((mut answer, provenance)) =
             self.grow(&plan, first, |intervals| {
-                let answer = self.read_snapshots(intervals, asked, &times);
-                let accuracy = self.transient_accuracy(&answer);
+                let unfired = self.unfired_by(intervals, &times);
+                let answer = self.read_snapshots(intervals, &unfired, asked, &times);
+                let accuracy = self.transient_accuracy(&answer, &unfired);
                 ControlFlow::<Infallible, _>::Continue(Reading::new(answer, accuracy))
             })?;
-        answer.provenance = provenance;
+        let unseen_notes = std::mem::replace(&mut answer.provenance, provenance).notes;
         let notes = (self.catalogue.measures.iter().enumerate()).filter_map(
             |(position, (name, measured))| match self.catalogue.mark_of(position) {
                 Some(mark) => self.firing_caveat(name, self.catalogue.marked[mark].1, &answer),
@@ -46,26 +49,45 @@ impl Study<'_> {
             },
         );
         answer.provenance.notes.extend(notes.collect::<Vec<_>>());
+        answer.provenance.notes.extend(unseen_notes);
         Ok(answer)
     }
 
-    fn read_snapshots(&self, intervals: &Intervals<'_>, asked: &[f64], times: &Times) -> Transient {
+    /// The transitions that could have fired by the last of `times`, and never did.
+    fn unfired_by(&self, intervals: &Intervals<'_>, times: &Times) -> Unfired {
+        let (Some(reach), Some(&last)) = (self.reach, times.ascending().last()) else {
+            return Unfired::default();
+        };
+        let catalogue = self.catalogue;
+        let is_reported = |group: usize| {
+            catalogue.throughputs_used.contains(&group)
+                || catalogue.marked.iter().any(|&(_, marked)| marked == group)
+        };
+        let firings = catalogue.tally.read(&intervals.moments.fired);
+        reach.unfired(&firings, last, |_, count| count == 0, is_reported)
+    }
+
+    fn read_snapshots(
+        &self,
+        intervals: &Intervals<'_>,
+        unfired: &Unfired,
+        asked: &[f64],
+        times: &Times,
+    ) -> Transient {
         let (catalogue, accumulated) = (self.catalogue, self.options.accumulated);
         let quantity = |measured: &Measured, index: usize| {
             let time = times.ascending()[index];
-            let column = |variable| catalogue.snapshot_column(index, variable);
-            let of_condition = |k: usize| {
-                catalogue.conditions[k].then(|| match accumulated {
-                    true => intervals.share(column(Variable::Mean(k)), time),
-                    false => intervals.proportion(column(Variable::Mean(k))),
-                })
+            let view = View {
+                study: self,
+                intervals,
+                unfired,
+                span: if accumulated { Span::Until(time) } else { Span::Instant(time) },
+                column: &|variable| catalogue.snapshot_column(index, variable),
             };
             match measured {
-                &Measured::Reward(k) => {
-                    of_condition(k).unwrap_or_else(|| intervals.mean(column(Variable::Mean(k))))
-                }
+                &Measured::Reward(k) => view.reward(k),
                 Measured::Derived(formula) => {
-                    let mut quantity = intervals.derived(formula, column, of_condition);
+                    let mut quantity = view.derived(formula);
                     if accumulated && formula.is_affine() {
                         // The constant term is integrated too.
                         quantity.mean += (time - 1.0) * formula.evaluate(&|_| 0.0);
@@ -96,11 +118,23 @@ impl Study<'_> {
         answer.distribution = catalogue
             .has_distribution
             .then(|| intervals.histograms(times.positions().iter().map(whole)));
+        answer.provenance.notes.extend(never_fired(unfired, intervals.moments.runs));
+        if self.reach.is_none() {
+            let is_unvaried = |reward: usize| {
+                let mut later = times.ascending().iter().enumerate().filter(|(_, t)| **t > 0.0);
+                later.any(|(index, _)| {
+                    let column = catalogue.snapshot_column(index, Variable::Mean(reward));
+                    !intervals.moments.columns[column].has_varied()
+                })
+            };
+            answer.provenance.notes.extend(unknown_scale(catalogue, is_unvaried));
+        }
         answer
     }
 
-    fn transient_accuracy(&self, answer: &Transient) -> Accuracy {
+    fn transient_accuracy(&self, answer: &Transient, unfired: &Unfired) -> Accuracy {
         let mut accuracy = Accuracy::default();
+        accuracy.awaits_firing = self.catalogue.awaits_firing(unfired);
         for (name, measured) in &self.catalogue.measures {
             if !self.unrated(measured).is_empty() {
                 continue;

@@ -97,13 +97,13 @@ impl<'a, S: Subject> Windows<'a, S> {
     /// Does a thread's share of the runs.
     pub(super) fn work(&mut self, work: &mut Work<'_>) {
         let mut process = self.subject.process();
-        work.for_each_run(|run, pulse, sample| {
+        work.for_each_run(|work, run, sample| {
             let watchdog = Watchdog::new(self.plan.horizon, self.max_firings);
-            let mut running =
-                Run::start(&mut process, Stream::new(self.seed, run), watchdog, pulse)?;
-            self.replicate(run, &mut running, sample)?;
-            sample.firings = running.firings;
-            Ok(())
+            work.play(self.subject, &mut process, (self.seed, run), watchdog, |running| {
+                self.replicate(run, running, sample)?;
+                sample.firings = running.firings;
+                Ok(())
+            })
         });
     }
 

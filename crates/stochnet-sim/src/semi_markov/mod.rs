@@ -43,11 +43,19 @@ pub struct SemiMarkov<'a, S> {
     kernel: Box<Kernel<'a, S>>,
     rewards: Vec<Reward<'a, S>>,
     distribution: Option<Function<'a, S, i64>>,
+    /// Whether it is a Markov chain, none of whose states is left in zero time.
+    is_chain: bool,
 }
 
 impl<'a, S: Clone + Debug + Sync> SemiMarkov<'a, S> {
     fn new(initial: S, kernel: impl Fn(&S, &mut Stream) -> Result<Jump<S>> + Sync + 'a) -> Self {
-        Self { initial, kernel: Box::new(kernel), rewards: Vec::new(), distribution: None }
+        Self {
+            initial,
+            kernel: Box::new(kernel),
+            rewards: Vec::new(),
+            distribution: None,
+            is_chain: false,
+        }
     }
 
     /// Draws the next state, or `None` in an absorbing one, and then the holding time given both.
@@ -81,7 +89,9 @@ impl<'a, S: Clone + Debug + Sync> SemiMarkov<'a, S> {
     where
         S: PartialEq,
     {
-        Self::new(initial, move |from, stream| jumps::by_rates(from, rates(from), stream))
+        let kernel =
+            move |from: &S, stream: &mut Stream| jumps::by_rates(from, rates(from), stream);
+        Self { is_chain: true, ..Self::new(initial, kernel) }
     }
 
     /// A Markov chain whose times count steps, from each state's successors and their
@@ -93,7 +103,9 @@ impl<'a, S: Clone + Debug + Sync> SemiMarkov<'a, S> {
     where
         S: PartialEq,
     {
-        Self::new(initial, move |from, stream| jumps::by_steps(from, probabilities(from), stream))
+        let kernel =
+            move |from: &S, stream: &mut Stream| jumps::by_steps(from, probabilities(from), stream);
+        Self { is_chain: true, ..Self::new(initial, kernel) }
     }
 
     /// Adds a measure: the expected value of a function of the state.

@@ -32,6 +32,8 @@ impl<'a, S> KernelSubject<'a, S> {
             events: vec![JUMP.to_owned()],
             has_distribution: model.distribution.is_some(),
             sampler: Sampler::Direct,
+            firing_cost: 1.0,
+            starts_tangible: model.is_chain,
             ..Catalogue::default()
         };
         for (index, reward) in model.rewards.iter().enumerate() {

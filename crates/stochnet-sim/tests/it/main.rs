@@ -12,9 +12,11 @@ mod long_run;
 mod markov;
 mod marks;
 mod reference;
+mod refusals;
 mod runaways;
 mod tails;
 mod trajectories;
+mod unseen;
 
 use stochnet_core::answer::Quantity;
 use stochnet_core::{Options, Sampler};

@@ -13,7 +13,7 @@ const SD_ERROR: f64 = 1e-4;
 const ROUGH: f64 = 1e-3;
 
 /// The limits of a truncation that the summary names. JSON has them all.
-const LISTED_LIMITS: usize = 6;
+const LISTED_LIMITS: usize = 3;
 
 impl Tabulate for States {
     fn tabulate(&self) -> Report {
@@ -105,10 +105,11 @@ impl Tabulate for Transient {
             })
         });
         let prefix = if self.accumulated { "accumulated " } else { "" };
+        let columns = if self.accumulated { SOJOURNS } else { DISTRIBUTION };
         Report::new([
             series(&format!("{prefix}places"), &self.places),
             series(&format!("{prefix}measures"), &self.measures),
-            Table::new("distribution", DISTRIBUTION, distribution),
+            Table::new("distribution", columns, distribution),
         ])
         .with_summary(summary(how))
     }
@@ -201,6 +202,8 @@ pub(super) fn quantity_table<'a>(
 }
 
 const DISTRIBUTION: [&str; 4] = ["time", "value", "probability", "half_width"];
+/// An accumulated distribution holds the time spent at each value.
+const SOJOURNS: [&str; 4] = ["time", "value", "time_spent", "half_width"];
 
 fn distribution_rows(
     how: &Provenance,
