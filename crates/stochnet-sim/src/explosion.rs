@@ -5,7 +5,7 @@
 //! whether the net would still grow there, and more than in proportion.
 
 use stochnet_core::process::Stream;
-use stochnet_core::{MAX_TOKENS, Net, Result, TimingKind};
+use stochnet_core::{ErrorKind, MAX_TOKENS, Net, Result, TimingKind};
 
 /// A place that has changed by less than this is only fluctuating.
 const TREND: f64 = 4096.0;
@@ -33,8 +33,10 @@ pub(crate) fn can_explode(net: &Net, marking: &[u64]) -> bool {
     }
     match (speed(net, marking, &growing), speed(net, &far, &growing)) {
         (Ok(now), Ok(then)) => then > 2.0 * factor * now.max(0.0),
-        // Such as a rate that is too large for a float.
-        (_, Err(_)) => net.transitions().any(|t| t.rate_formula().value(&far) == f64::INFINITY),
+        // A rate that is too large for a float has grown fast enough.
+        (_, Err(error)) => {
+            matches!(error.kind(), ErrorKind::BadValue { value: f64::INFINITY, .. })
+        }
         (Err(_), Ok(_)) => false,
     }
 }
@@ -72,4 +74,50 @@ fn fire_immediates(net: &Net, marking: &mut [u64]) -> Result<()> {
         net.transition(chosen).fire(marking)?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use stochnet_core::{Delay, Model, Place, Transition};
+
+    use super::*;
+
+    /// The verdict once `X` has grown from 1 to ten million, and `Food` has lost `eaten`.
+    fn explodes(x: Place, eaten: u64, transitions: impl IntoIterator<Item = Transition>) -> bool {
+        let model = Model::new("growth").place_with(x).place("Food", 1_000_000_000).place("Egg", 0);
+        let net = transitions.into_iter().fold(model, Model::transition).build().unwrap();
+        can_explode(&net, &[10_000_000, 1_000_000_000 - eaten, 0])
+    }
+
+    fn free() -> Place {
+        Place::new("X", 1)
+    }
+
+    fn breed(rate: &str) -> Transition {
+        Transition::exponential("breed", "X -> 2 X", rate)
+    }
+
+    #[test]
+    fn growth_faster_than_linear_explodes() {
+        for rate in ["X * X", "X ^ 1.2", "X ^ 30"] {
+            assert!(explodes(free(), 0, [breed(rate)]), "{rate}");
+        }
+        let lay = Transition::exponential("lay", "-> Egg", "X * X");
+        assert!(explodes(free(), 0, [lay, Transition::immediate("hatch", "Egg -> X")]));
+        let timed = Transition::delayed("breed", "-> X", Delay::deterministic("1 / X ^ 2"));
+        assert!(explodes(free(), 0, [timed]));
+    }
+
+    #[test]
+    fn growth_that_something_stops_does_not() {
+        assert!(!explodes(free().capacity(1_000_000_000), 0, [breed("X * X")]));
+        assert!(!explodes(free(), 0, [breed("X * X").guard("X < 1e9")]));
+        assert!(!explodes(free(), 0, [breed("X * X").inhibitor("X", 1_000_000_000)]));
+        assert!(!explodes(free(), 0, [breed("X * min(X, 1e7)")]));
+        assert!(!explodes(free(), 0, [breed("X * X * (1 - X / 1e9)")]));
+        let crowding = Transition::exponential("die", "X ->", "X ^ 3 / 1e9");
+        assert!(!explodes(free(), 0, [breed("X * X"), crowding]));
+        let feed = Transition::exponential("breed", "X + Food -> 2 X", "X * X");
+        assert!(!explodes(free(), 10_000_000, [feed]));
+    }
 }

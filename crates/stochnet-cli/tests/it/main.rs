@@ -15,6 +15,7 @@ mod limits;
 mod manual;
 mod trajectories;
 mod tutorial;
+mod unseen;
 
 use std::process::{Command, Output};
 

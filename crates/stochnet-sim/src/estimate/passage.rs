@@ -105,7 +105,7 @@ impl Study<'_> {
         let Some(usual) = time.half_width.filter(|half_width| !half_width.is_nan()) else {
             return time;
         };
-        if column.has_varied() && unfired.is_empty() {
+        if !column.has_hardly_varied() && unfired.is_empty() {
             return time;
         }
         // A run that meets the target at the start draws nothing.

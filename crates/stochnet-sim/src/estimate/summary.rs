@@ -71,6 +71,13 @@ impl Column {
         self.most - self.least > 16.0 * f64::EPSILON * self.mean.abs()
     }
 
+    /// Whether all but a few of its values are the same. Those few need not be typical of others.
+    pub(super) fn has_hardly_varied(&self) -> bool {
+        let (below, above) = (self.mean - self.least, self.most - self.mean);
+        // The values depart from one extreme by no more, in all, than three at the other would.
+        !self.has_varied() || below.min(above) * self.count.max(32.0) <= 3.0 * below.max(above)
+    }
+
     /// What to add to the squares where a few outlying values make up most of them.
     ///
     /// Such values are too few for the central limit theorem, and a sample that happens to have

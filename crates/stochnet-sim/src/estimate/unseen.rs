@@ -1,7 +1,7 @@
 //! Room in an interval for what no run showed.
 //!
 //! The spread of the runs says nothing of an outcome that none of them had. With n runs such an
-//! outcome may still have a probability of about 2.8 / n. So a mean that never varied, or that a
+//! outcome may still have a probability of about 2.8 / n. So a mean that hardly varied, or that a
 //! transition which never fired can affect, is uncertain by that share of the difference the
 //! outcome would make, unless the net proves that there is no such outcome.
 
@@ -89,7 +89,7 @@ impl View<'_> {
     /// spread of the runs accounts for it.
     fn allowance(&self, variable: Variable) -> Option<f64> {
         let column = &self.intervals.moments.columns[(self.column)(variable)];
-        if column.count == 0.0 || (column.has_varied() && !self.unfired.affects(variable)) {
+        if column.count == 0.0 || !(column.has_hardly_varied() || self.unfired.affects(variable)) {
             return None;
         }
         if !column.has_varied() && self.is_constant(variable) {

@@ -12,6 +12,8 @@ use super::range::Range;
 
 /// The transitions that may be tested and the counts that may be copied, together.
 const BUDGET: usize = 400_000;
+/// What storing a marking costs of that, beyond its counts.
+const STORING: usize = 16;
 
 pub(super) struct Markings {
     /// For each transition, whether some marking that was found lets it fire.
@@ -50,17 +52,17 @@ impl Markings {
         let mut unvisited = VecDeque::from([initial.to_vec()]);
         while let Some(marking) = unvisited.pop_front() {
             let enabled = net.enabled(&marking)?;
+            work += net.transition_count() + self.rewards.len();
             if enabled.first().is_none_or(|t| t.timing() != TimingKind::Immediate) {
                 for (range, formula) in self.rewards.iter_mut().zip(net.rewards().formulas()) {
                     *range = range.join(Range::point(formula.value(&marking)));
                 }
                 if target.is_some_and(|target| target.value(&marking) != 0.0) {
-                    work += net.transition_count();
                     continue;
                 }
             }
             enabled.iter().for_each(|transition| self.enabled[transition.index()] = true);
-            work += net.transition_count() + self.rewards.len() + enabled.len() * marking.len();
+            work += enabled.len() * (marking.len() + STORING);
             if work > BUDGET {
                 return Ok(false);
             }

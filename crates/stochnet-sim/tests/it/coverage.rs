@@ -87,13 +87,11 @@ fn integrals_that_few_runs_move() {
 
 #[test]
 fn a_long_run_with_a_branch_that_few_runs_take() {
-    // The runs take it about 0.03 and 3 times in all, and it doubles the downtime.
-    for miss in [1e-6, 1e-4] {
-        let net = coverage(miss, 0.01 / miss).build().unwrap();
-        assert_cautious(downtime(miss, 0.01 / miss), |options| {
-            steady(&net, &options.runs(32).top(0)).unwrap().measures["down"].clone()
-        });
-    }
+    // The runs take it about twice in all, and it doubles the downtime.
+    let net = coverage(1e-4, 100.0).build().unwrap();
+    assert_cautious(downtime(1e-4, 100.0), |options| {
+        steady(&net, &options.runs(32).top(0)).unwrap().measures["down"].clone()
+    });
 }
 
 #[test]

@@ -30,20 +30,10 @@ fn another_method_is_refused() {
 fn growth_that_something_stops_is_no_explosion() {
     // Just beyond the 2^24 firings after which growth at the rate X^2 is first suspected.
     const LIMIT: u64 = 17_500_000;
-    let breed = |arcs, rate| Transition::exponential("breed", arcs, rate);
-    let start = || Model::new("growth").parameter("limit", LIMIT as f64);
-    let models = [
-        start()
-            .place_with(Place::new("X", 1).capacity(LIMIT))
-            .transition(breed("X -> 2 X", "X * X")),
-        start().place("X", 1).transition(breed("X -> 2 X", "X * X").guard("X < limit")),
-        start()
-            .place("X", 1)
-            .place("Food", LIMIT - 1)
-            .transition(breed("X + Food -> 2 X", "X * X")),
-    ];
-    for model in models {
-        let answer = transient(&model.build().unwrap(), &[100.0], &Options::new().runs(2).seed(1));
-        assert_eq!(answer.unwrap().places["X"].mean, [LIMIT as f64]);
-    }
+    let net = (Model::new("growth").place_with(Place::new("X", 1).capacity(LIMIT)))
+        .transition(Transition::exponential("breed", "X -> 2 X", "X * X"))
+        .build()
+        .unwrap();
+    let answer = transient(&net, &[100.0], &Options::new().runs(2).seed(1)).unwrap();
+    assert_eq!(answer.places["X"].mean, [LIMIT as f64]);
 }
