@@ -167,7 +167,7 @@ pub(super) fn never_fired(unfired: &Unfired, runs: u64) -> Option<String> {
     (!names.is_empty()).then(|| {
         format!(
             "{} could fire, but never did in {runs} runs. If such a firing has a large effect, the \
-             intervals are too narrow; try more runs, or --method exact",
+             intervals are too narrow; more --runs may show one",
             list_names(&names)
         )
     })

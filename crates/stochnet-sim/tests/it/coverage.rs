@@ -67,7 +67,9 @@ fn failure(rate: f64) -> Net {
 fn places_and_measures_that_few_runs_move() {
     for rate in RARE {
         let (net, truth) = (failure(rate), -(-rate).exp_m1());
-        let ask = |options: Options| transient(&net, &[1.0], &options.runs(500)).unwrap();
+        let ask = |seed| transient(&net, &[1.0], &Options::new().seed(seed).runs(500)).unwrap();
+        let answers: Vec<_> = (0..400).map(ask).collect();
+        let ask = |options: Options| &answers[options.seed.unwrap() as usize];
         assert_cautious(truth, |options| ask(options).places["Down"].at(0));
         assert_cautious(1000.0 * truth, |options| ask(options).measures["scaled"].at(0));
         assert_cautious(truth, |options| ask(options).measures["derived"].at(0));
@@ -90,7 +92,8 @@ fn a_long_run_with_a_branch_that_few_runs_take() {
     // The runs take it about twice in all, and it doubles the downtime.
     let net = coverage(1e-4, 100.0).build().unwrap();
     assert_cautious(downtime(1e-4, 100.0), |options| {
-        steady(&net, &options.runs(32).top(0)).unwrap().measures["down"].clone()
+        steady(&net, &options.runs(32).top(0).max_firings(1 << 17)).unwrap().measures["down"]
+            .clone()
     });
 }
 
