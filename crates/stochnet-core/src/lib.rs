@@ -62,7 +62,7 @@ pub use delay::Law;
 pub use delay::{Delay, Memory};
 pub use error::{Error, ErrorKind, Result};
 #[doc(hidden)]
-pub use error::{list_names, nearest};
+pub use error::{list_names, list_up_to, nearest};
 pub use expr::{Closure, Expr};
 pub use group::Group;
 pub use memo::Memo;
@@ -78,6 +78,6 @@ pub use rule::{TimingKind, TransitionRef};
 pub use set::{Cell, Rows, Set, Table};
 pub use stochnet_dist as dist;
 pub use token_type::{Attribute, Token};
-#[doc(hidden)]
-pub use tokens::Assignment;
 pub use tokens::{Assigned, Take};
+#[doc(hidden)]
+pub use tokens::{Assignment, ClockOwner};

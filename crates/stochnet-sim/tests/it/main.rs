@@ -15,8 +15,11 @@ mod reference;
 mod refusals;
 mod runaways;
 mod tails;
+mod token_gauntlet;
+mod token_reference;
 mod trajectories;
 mod unseen;
+mod whose_clock;
 
 use stochnet_core::answer::Quantity;
 use stochnet_core::{Options, Sampler};
