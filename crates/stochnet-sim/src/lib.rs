@@ -91,17 +91,13 @@ fn study<T>(
     ask(&study.or_elsewhere(net, target)?)
 }
 
-/// Refuses options that ask for a method which this crate does not have.
-fn require_simulation(options: &Options) -> Result<()> {
-    match options.method {
-        None | Some(Method::Simulate) => Ok(()),
-        Some(method) => {
-            let obstacles = vec!["this function of `stochnet-sim` only simulates".to_owned()];
-            Err(Error::from(ErrorKind::NotApplicable { method, obstacles }).with_help(
-                "leave the method out of the options, or ask the crate `stochnet`, which has them all",
-            ))
-        }
-    }
+/// Refuses options that ask for another method than the `own` one of a function.
+fn require_method(own: Method, options: &Options) -> Result<()> {
+    let Some(method) = options.method.filter(|&method| method != own) else { return Ok(()) };
+    let obstacles = vec![format!("this function of `stochnet-sim` has only the method {own}")];
+    Err(Error::from(ErrorKind::NotApplicable { method, obstacles }).with_help(
+        "leave the method out of the options, or ask the crate `stochnet` to pick the engine",
+    ))
 }
 
 fn compile<'n>(net: &'n Net, options: &Options) -> Result<Program<'n>> {

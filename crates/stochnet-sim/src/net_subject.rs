@@ -281,7 +281,7 @@ fn tally_layout(net: &Net, quasi_steady: bool) -> TallyLayout {
 
 /// See [`Catalogue::firing_cost`].
 fn firing_cost(net: &Net) -> f64 {
-    if net.needs_tokens() {
+    if net.follows_tokens() {
         4.0
     } else if net.is_discrete() || !net.is_markov() {
         2.0

@@ -35,7 +35,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use stochnet_core::{Error, ErrorKind, Expr, Net, Options, Result, Sampler, Target};
+use stochnet_core::{Error, ErrorKind, Expr, Method, Net, Options, Result, Sampler, Target};
 
 use crate::estimate::{self, Plan};
 
@@ -182,7 +182,7 @@ impl Batch {
     /// The options and the target under which to simulate it on `net`. Of `local`, only what
     /// cannot change a run is kept.
     pub(crate) fn unpack(&self, net: &Net, local: &Options) -> Result<(Options, Target)> {
-        crate::require_simulation(local)?;
+        crate::require_method(Method::Simulate, local)?;
         let setting = &self.recipe.setting;
         if setting.net != fingerprint(net) {
             return Err(Error::invalid("this batch was made for another net")

@@ -6,7 +6,7 @@
 use std::ops::{ControlFlow, Range};
 
 use stochnet_core::answer::{Provenance, Quantity, Simulation};
-use stochnet_core::{Net, Options, Result, Target, list_names};
+use stochnet_core::{Method, Net, Options, Result, Target, list_names};
 
 use super::ensemble::Work;
 use super::intervals::Intervals;
@@ -122,7 +122,7 @@ impl<'a> Study<'a> {
         take_snapshots: impl Fn(&Snapshots<'_, S>, &mut Work<'_>) + Sync + 'a,
     ) -> Result<Self> {
         options.validate()?;
-        crate::require_simulation(options)?;
+        crate::require_method(Method::Simulate, options)?;
         let seed = options.seed_or_random();
         let simulate =
             move |plan: &Plan, runs| plan.simulate(subject, seed, options, runs, &take_snapshots);

@@ -118,7 +118,7 @@ impl<'n> Reach<'n> {
                     let mut inputs = form.arcs.iter().filter(|arc| arc.input > 0);
                     inputs.all(|arc| !std::mem::replace(&mut has_consumer[arc.place], true))
                 });
-                if !(is_fixed && has_own_inputs && self.follows_delays && !net.needs_tokens()) {
+                if !(is_fixed && has_own_inputs && self.follows_delays && !net.follows_tokens()) {
                     return onsets.firing[group];
                 }
             }

@@ -85,9 +85,18 @@ impl Range {
             Unary::Negate => Self::new(-high, -low),
             Unary::Not => Self::of_condition(self.may_be_false(), self.may_be_true()),
             Unary::Abs => Self::new(low.max(-high).max(0.0), high.max(-low)),
-            Unary::Floor | Unary::Ceil | Unary::Exp | Unary::Sqrt | Unary::Ln => {
-                Self::new(operator.apply(low), operator.apply(high))
-            }
+            Unary::Sin | Unary::Cos => Self::new(-1.0, 1.0),
+            Unary::Floor
+            | Unary::Ceil
+            | Unary::Round
+            | Unary::Exp
+            | Unary::Sqrt
+            | Unary::Ln
+            | Unary::Log10
+            | Unary::Log2
+            | Unary::Atan
+            | Unary::Sinh
+            | Unary::Tanh => Self::new(operator.apply(low), operator.apply(high)),
             _ => Self::ANY,
         }
     }
