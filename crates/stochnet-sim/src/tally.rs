@@ -1,6 +1,6 @@
 //! How often each transition has fired, in all runs together.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
 /// Up to this many transitions each has a counter, which then stay in the cache.
@@ -23,9 +23,9 @@ impl TallyLayout {
         Self { groups, by_group, uncounted }
     }
 
-    /// Reads `counts`, which are those of a [`Tally`] or their sum.
-    pub(crate) fn read<'a>(&'a self, counts: &'a [u64]) -> Firings<'a> {
-        Firings { layout: self, counts }
+    /// Reads `counts`, which are the sum of the tallies of some `runs`.
+    pub(crate) fn read<'a>(&'a self, counts: &'a [u64], runs: u64) -> Firings<'a> {
+        Firings { layout: self, counts, runs, shared_evenly: OnceCell::new() }
     }
 }
 
@@ -69,9 +69,24 @@ impl Tally {
 pub(crate) struct Firings<'a> {
     layout: &'a TallyLayout,
     counts: &'a [u64],
+    runs: u64,
+    shared_evenly: OnceCell<bool>,
 }
 
 impl Firings<'_> {
+    pub(crate) fn runs(&self) -> u64 {
+        self.runs
+    }
+
+    /// Whether every run can have fired each of `groups` equally often. Every call must give the same ones.
+    pub(crate) fn are_shared_evenly(&self, groups: &[usize]) -> bool {
+        let is_even = |&group: &usize| match self.of_members(group) {
+            Some(counts) => counts.iter().all(|count| count.is_multiple_of(self.runs)),
+            None => self.counts[group].is_multiple_of(self.runs),
+        };
+        *self.shared_evenly.get_or_init(|| groups.iter().all(is_even))
+    }
+
     pub(crate) fn is_uncounted(&self, group: usize) -> bool {
         self.layout.uncounted.binary_search(&group).is_ok()
     }

@@ -108,9 +108,10 @@ impl Study<'_> {
         if !column.has_hardly_varied() && unfired.is_empty() {
             return time;
         }
+        let firings = self.firings(intervals.moments);
         // A run that meets the target at the start draws nothing.
         let is_certain = intervals.moments.firings == 0
-            || self.reach.is_some_and(|reach| reach.is_deterministic(column.most));
+            || self.reach.is_some_and(|reach| reach.is_deterministic(column.most, &firings));
         let departure = if time.mean > 0.0 { time.mean } else { 1.0 };
         let allowance = if is_certain { 0.0 } else { unseen_share(column.count) * departure };
         time.with_half_width(usual.max(allowance))
@@ -124,7 +125,7 @@ impl Study<'_> {
         stop: Stop,
     ) -> Reading<Passage> {
         let end = if let Stop::Time(time) = stop { time } else { f64::INFINITY };
-        let firings = self.catalogue.tally.read(&intervals.moments.fired);
+        let firings = self.firings(intervals.moments);
         let unfired = self.reach.map(|reach| reach.unfired_before_target(&firings, end));
         let unfired = unfired.unwrap_or_default();
         let (mut answer, mut accuracy) = (Passage::default(), Accuracy::default());

@@ -162,7 +162,9 @@ impl Study<'_> {
         let column = |variable| catalogue.window_column(variable);
         let unfired = self.seldom_fired(moments);
         let span = Span::LongRun(0.75 * plan.horizon);
-        let view = View { study: self, intervals, unfired: &unfired, span, column: &column };
+        let firings = &self.firings(moments);
+        let view =
+            View { study: self, intervals, firings, unfired: &unfired, span, column: &column };
         let quantity = |measured: &Measured| match measured {
             &Measured::Reward(k) => {
                 let column = column(Variable::Mean(k));
@@ -235,7 +237,7 @@ impl Study<'_> {
                 || is_overdue
                 || (goes_on && firings < enough && !reach.stops_firing(group))
         };
-        let firings = self.catalogue.tally.read(&moments.fired);
+        let firings = self.firings(moments);
         reach.unfired(&firings, f64::INFINITY, too_few, |_| true)
     }
 

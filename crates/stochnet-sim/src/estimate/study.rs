@@ -16,6 +16,7 @@ use super::subject::{Catalogue, Subject};
 use super::summary::{Moments, Summary};
 use crate::batch::{self, Batch, Executor, Setting};
 use crate::reach::Reach;
+use crate::tally::Firings;
 
 pub(super) const DEFAULT_RUNS: u64 = 10_000;
 /// A variance from fewer runs is too rough to stop by.
@@ -144,6 +145,10 @@ impl<'a> Study<'a> {
 
     pub(crate) fn run(&self, batch: &Batch) -> Result<batch::Summary> {
         (self.simulate)(batch.plan(), batch.runs()).map(|tree| batch.summary(tree))
+    }
+
+    pub(super) fn firings<'m>(&'m self, moments: &'m Moments) -> Firings<'m> {
+        self.catalogue.tally.read(&moments.fired, moments.runs)
     }
 
     /// The moments of the first `runs` runs.

@@ -63,7 +63,7 @@ impl Study<'_> {
             catalogue.throughputs_used.contains(&group)
                 || catalogue.marked.iter().any(|&(_, marked)| marked == group)
         };
-        let firings = catalogue.tally.read(&intervals.moments.fired);
+        let firings = self.firings(intervals.moments);
         reach.unfired(&firings, last, |_, count| count == 0, is_reported)
     }
 
@@ -75,11 +75,13 @@ impl Study<'_> {
         times: &Times,
     ) -> Transient {
         let (catalogue, accumulated) = (self.catalogue, self.options.accumulated);
+        let firings = self.firings(intervals.moments);
         let quantity = |measured: &Measured, index: usize| {
             let time = times.ascending()[index];
             let view = View {
                 study: self,
                 intervals,
+                firings: &firings,
                 unfired,
                 span: if accumulated { Span::Until(time) } else { Span::Instant(time) },
                 column: &|variable| catalogue.snapshot_column(index, variable),

@@ -14,6 +14,7 @@ use super::intervals::{Intervals, proportion_half_width};
 use super::study::Study;
 use super::subject::Catalogue;
 use crate::reach::{Reach, Unfired};
+use crate::tally::Firings;
 
 /// What the columns of a [`View`] hold.
 #[derive(Clone, Copy)]
@@ -45,6 +46,7 @@ impl Span {
 pub(super) struct View<'a> {
     pub(super) study: &'a Study<'a>,
     pub(super) intervals: &'a Intervals<'a>,
+    pub(super) firings: &'a Firings<'a>,
     pub(super) unfired: &'a Unfired,
     pub(super) span: Span,
     pub(super) column: &'a dyn Fn(Variable) -> usize,
@@ -106,12 +108,16 @@ impl View<'_> {
         let Some(reach) = self.study.reach else {
             return end == 0.0 && self.study.catalogue.starts_tangible;
         };
+        let is_deterministic = || reach.is_deterministic(end, self.firings);
         match (variable, self.span) {
             // A window may miss a slow change, though every run makes it.
-            (_, Span::Instant(_) | Span::Until(_)) if reach.is_deterministic(end) => true,
-            (Variable::Mean(reward), _) => reach.is_constant(reward, end),
+            (Variable::Mean(reward), Span::LongRun(_)) => reach.is_constant(reward, end),
+            (Variable::Mean(reward), _) => is_deterministic() || reach.is_constant(reward, end),
             (Variable::Throughput(group), Span::Instant(_)) => reach.has_constant_rate(group, end),
-            (Variable::Throughput(group), Span::Until(_)) => reach.cannot_fire(group, end),
+            (Variable::Throughput(group), Span::Until(_)) => {
+                (reach.has_fixed_delays(group) && is_deterministic())
+                    || reach.cannot_fire(group, end)
+            }
             (Variable::Throughput(group), Span::LongRun(_)) => reach.stops_firing(group),
             _ => false,
         }

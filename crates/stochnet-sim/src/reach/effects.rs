@@ -153,6 +153,10 @@ impl Effects {
 }
 
 impl Effect {
+    pub(super) fn moves_tokens(&self) -> bool {
+        !self.raises.is_empty() || !self.lowers.is_empty()
+    }
+
     fn may_add_to(&self, place: usize) -> bool {
         self.computed.contains(&place)
             || self.changes.iter().flatten().any(|&(to, change)| to == place && change > 0)

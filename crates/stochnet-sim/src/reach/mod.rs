@@ -5,6 +5,7 @@
 //! and "cannot" are proven; "could" only means that no proof was found. Each analysis is made when
 //! it is first needed, so an answer in which everything moved pays for none.
 
+mod chance;
 mod effects;
 mod influence;
 mod markings;
@@ -15,11 +16,12 @@ mod unfired;
 use std::sync::OnceLock;
 
 use stochnet_core::formula::{Formula, Variable};
-use stochnet_core::{Law, Net, TimingKind};
+use stochnet_core::{Net, TimingKind};
 
 pub(crate) use effects::place_group;
 pub(crate) use unfired::Unfired;
 
+use chance::Chance;
 use effects::{Effects, groups_read};
 use markings::Markings;
 use onsets::{Onsets, has_come};
@@ -38,7 +40,7 @@ pub(crate) struct Reach<'n> {
     onsets: OnceLock<Onsets>,
     markings: OnceLock<Markings>,
     finite: OnceLock<Vec<bool>>,
-    first_chance: OnceLock<f64>,
+    chance: OnceLock<Chance>,
 }
 
 impl<'n> Reach<'n> {
@@ -51,7 +53,7 @@ impl<'n> Reach<'n> {
             onsets: OnceLock::new(),
             markings: OnceLock::new(),
             finite: OnceLock::new(),
-            first_chance: OnceLock::new(),
+            chance: OnceLock::new(),
         }
     }
 
@@ -90,40 +92,6 @@ impl<'n> Reach<'n> {
     pub(crate) fn stops_firing(&self, group: usize) -> bool {
         let find = || self.effects().finite_groups(|group| self.may_fire(group, f64::INFINITY));
         self.finite.get_or_init(find)[group] || self.cannot_fire(group, f64::INFINITY)
-    }
-
-    /// Whether nothing is left to chance up to `time`, so that all runs are the same.
-    pub(crate) fn is_deterministic(&self, time: f64) -> bool {
-        !has_come(*self.first_chance.get_or_init(|| self.find_first_chance()), time)
-    }
-
-    /// The first onset of a transition whose delay is random or that may be disabled by another.
-    fn find_first_chance(&self) -> f64 {
-        let (net, onsets) = (self.net, self.onsets());
-        let mut groups = onsets.order.clone();
-        groups.sort_by(|&a, &b| onsets.firing[a].total_cmp(&onsets.firing[b]));
-        let mut has_consumer = vec![false; net.place_count()];
-        for group in groups {
-            for transition in net.transition_groups()[group].members().map(|t| net.transition(t)) {
-                let is_fixed = match transition.law() {
-                    Some(Law::Fixed(law)) => matches!(law.atoms()[..], [(_, 1.0)]),
-                    _ => transition.timing() == TimingKind::Immediate,
-                };
-                let form = transition.fixed_form().filter(|form| {
-                    form.condition.is_none()
-                        && form.rate.constant().is_some()
-                        && form.bounds.iter().all(|&(_, _, most)| most == u64::MAX)
-                });
-                let has_own_inputs = form.is_some_and(|form| {
-                    let mut inputs = form.arcs.iter().filter(|arc| arc.input > 0);
-                    inputs.all(|arc| !std::mem::replace(&mut has_consumer[arc.place], true))
-                });
-                if !(is_fixed && has_own_inputs && self.follows_delays && !net.follows_tokens()) {
-                    return onsets.firing[group];
-                }
-            }
-        }
-        f64::INFINITY
     }
 
     /// Whether a formula of the marking keeps its initial value up to `time`.

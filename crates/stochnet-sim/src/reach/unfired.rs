@@ -53,12 +53,14 @@ impl Reach<'_> {
     ) -> Unfired {
         let mut transitions = self.seldom_fired(firings, time, too_few);
         transitions.retain(|&(group, _)| {
-            let effect = &self.effects().of[group];
-            let moves_tokens = !effect.raises.is_empty() || !effect.lowers.is_empty();
-            moves_tokens || is_reported(group) || !self.net.attributes().is_empty()
+            // In the long run even a certain firing may lie beyond the horizon.
+            let is_ruled_out = time.is_finite()
+                && self.has_fixed_delays(group)
+                && self.is_deterministic(time, firings);
+            let moves_tokens = self.effects().of[group].moves_tokens();
+            !is_ruled_out && (moves_tokens || is_reported(group) || self.net.follows_tokens())
         });
-        // In the long run even a certain firing may lie beyond the horizon.
-        if transitions.is_empty() || (time.is_finite() && self.is_deterministic(time)) {
+        if transitions.is_empty() {
             return Unfired::default();
         }
         let affected = self.influence(time).affected_by(transitions.iter().map(|entry| entry.0));
@@ -72,7 +74,7 @@ impl Reach<'_> {
     /// What never fired, though it could by `time` and before the target, and can affect the target.
     pub(crate) fn unfired_before_target(&self, firings: &Firings<'_>, time: f64) -> Unfired {
         let mut transitions = self.seldom_fired(firings, time, |_, count| count == 0);
-        if transitions.is_empty() || self.is_deterministic(time) {
+        if transitions.is_empty() || self.is_deterministic(time, firings) {
             return Unfired::default();
         }
         if let Some(places) = self.target_places() {
@@ -102,7 +104,7 @@ impl Reach<'_> {
         Onsets::new(net, self.effects(), candidates, self.follows_delays)
     }
 
-    fn influence(&self, time: f64) -> Influence {
+    pub(super) fn influence(&self, time: f64) -> Influence {
         Influence::new(self.net, self.effects(), |group| !self.cannot_fire(group, time))
     }
 

@@ -89,12 +89,15 @@ fn integrals_that_few_runs_move() {
 
 #[test]
 fn a_long_run_with_a_branch_that_few_runs_take() {
-    // The runs take it about twice in all, and it doubles the downtime.
-    let net = coverage(1e-4, 100.0).build().unwrap();
-    assert_cautious(downtime(1e-4, 100.0), |options| {
-        steady(&net, &options.runs(32).top(0).max_firings(1 << 17)).unwrap().measures["down"]
-            .clone()
-    });
+    // Most ensembles never take it, and the rest once or twice. It doubles the downtime.
+    let net = coverage(1e-5, 1000.0).build().unwrap();
+    let covers = |&seed: &u64| {
+        let answer = steady(&net, &Options::new().seed(seed).runs(32).top(0)).unwrap();
+        let down = &answer.measures["down"];
+        (down.mean - downtime(1e-5, 1000.0)).abs() <= down.half_width.unwrap()
+    };
+    // Fewer ensembles, since those that take the branch need long runs.
+    assert!((0..50).filter(covers).count() >= 46);
 }
 
 #[test]

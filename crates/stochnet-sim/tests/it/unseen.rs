@@ -199,6 +199,16 @@ fn a_passage_time_is_certain_only_if_nothing_is_random() {
         passage(&model.build().unwrap(), &"B == 1".into(), &[], &options(100)).unwrap().time
     };
     assert_holds(&time(&model), 5.0, 0.0);
+    // Neither unrelated traffic, nor a look at the token, nor a slower rival can change the time.
+    let busy = (model.clone().place("Jobs", 0))
+        .transition(Transition::exponential("arrive", "-> Jobs", 1))
+        .transition(Transition::exponential("look", "A -> A", 1))
+        .transition(Transition::delayed("give_up", "A ->", Delay::deterministic(7)));
+    assert_holds(&time(&busy), 5.0, 0.0);
+    let tie = Transition::delayed("detour", "A -> C", Delay::deterministic(5)).weight(1e-9);
+    let rejoin = Transition::delayed("rejoin", "C -> B", Delay::deterministic(1));
+    let tied = model.clone().place("C", 0).transition(tie).transition(rejoin);
+    assert_holds(&time(&tied), 5.0 + 1e-9, 0.15);
     let model = model.transition(Transition::exponential("shortcut", "A -> B", 1e-6));
     assert_holds(&time(&model), -(-5e-6f64).exp_m1() / 1e-6, 0.15);
 }
