@@ -20,17 +20,20 @@ pub mod batch;
 mod draw;
 mod engine;
 mod estimate;
+mod explosion;
 mod lanes;
 mod net_estimator;
 mod net_subject;
 mod race;
+mod reach;
 mod run;
 mod semi_markov;
+mod tally;
 mod trajectories;
 
 use stochnet_core::answer::{Passage, Steady, Transient};
 use stochnet_core::structure::require_continuous_time;
-use stochnet_core::{Net, Options, Result, Target};
+use stochnet_core::{Error, ErrorKind, Method, Net, Options, Result, Target};
 
 pub use net_estimator::NetEstimator;
 pub use race::{Start, race};
@@ -62,7 +65,7 @@ pub fn passage(net: &Net, target: &Target, times: &[f64], options: &Options) -> 
     study(net, target, options, |study| study.passage(times))
 }
 
-/// Simulates a [`Batch`] of runs of `net`. Of `options`, only the monitor is read.
+/// Simulates a [`Batch`] of runs of `net`. Of `options`, only the method and the monitor are read.
 ///
 /// # Errors
 /// If a run fails, or the batch is plainly of another net: one with other parameters, tokens or names.
@@ -86,6 +89,15 @@ fn study<T>(
         None => snapshots.work(work),
     })?;
     ask(&study.or_elsewhere(net, target)?)
+}
+
+/// Refuses options that ask for another method than the `own` one of a function.
+fn require_method(own: Method, options: &Options) -> Result<()> {
+    let Some(method) = options.method.filter(|&method| method != own) else { return Ok(()) };
+    let obstacles = vec![format!("this function of `stochnet-sim` has only the method {own}")];
+    Err(Error::from(ErrorKind::NotApplicable { method, obstacles }).with_help(
+        "leave the method out of the options, or ask the crate `stochnet` to pick the engine",
+    ))
 }
 
 fn compile<'n>(net: &'n Net, options: &Options) -> Result<Program<'n>> {

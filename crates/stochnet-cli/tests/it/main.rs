@@ -16,6 +16,7 @@ mod limits;
 mod manual;
 mod trajectories;
 mod tutorial;
+mod unseen;
 
 use std::process::{Command, Output};
 

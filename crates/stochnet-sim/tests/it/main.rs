@@ -12,11 +12,13 @@ mod long_run;
 mod markov;
 mod marks;
 mod reference;
+mod refusals;
 mod runaways;
 mod tails;
 mod token_gauntlet;
 mod token_reference;
 mod trajectories;
+mod unseen;
 mod whose_clock;
 
 use stochnet_core::answer::Quantity;
