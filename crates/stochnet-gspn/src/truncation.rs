@@ -8,7 +8,7 @@ mod tail;
 
 use stochnet_core::answer::{Quantity, Truncation};
 use stochnet_core::formula::Formula;
-use stochnet_core::structure::{Incidence, uncovered_places};
+use stochnet_core::structure::{Incidence, can_explode, uncovered_places};
 use stochnet_core::system::TransitionSystem;
 use stochnet_core::{Error, ErrorKind, MAX_TOKENS, Net, Options, Result, list_names};
 
@@ -59,6 +59,13 @@ impl Truncated<'_> {
     /// The greatest rate at which any state is left.
     fn fastest_rate(&self) -> f64 {
         (0..self.space.len()).map(|state| self.space.chain.exit_rate(state)).fold(0.0, f64::max)
+    }
+
+    /// Whether the growth towards the edge could go on for ever, as far as some states beyond it tell.
+    fn leads_to_explosion(&self, net: &Net) -> bool {
+        const SAMPLED: usize = 64;
+        let mut states = self.beyond.iter().step_by(self.beyond.len().div_ceil(SAMPLED).max(1));
+        states.any(|&state| can_explode(net, &self.space.marking(state as usize)))
     }
 
     /// The greatest rate of a move past the edge.
@@ -162,9 +169,11 @@ impl Truncations<'_> {
                     surges = if stays && outflow > 1.05 * factor * before { surges + 1 } else { 0 };
                     let work = states as f64 * outflow * time;
                     if surges >= 3 && work > MOST_WORK && self.options.max_states.is_none() {
-                        let why = format!(
-                            "a probability of {lost:.2e} still leaves, ever faster, so the net may explode by time {time}"
-                        );
+                        let why = format!("a probability of {lost:.2e} still leaves, ever faster");
+                        if !truncated.leads_to_explosion(self.net) {
+                            return Err(self.too_wide(&current, &growing, &why));
+                        }
+                        let why = format!("{why}, so the net may explode by time {time}");
                         return Err(self.unsettled(&current, &growing, &why));
                     }
                 }

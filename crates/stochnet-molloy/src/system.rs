@@ -36,7 +36,10 @@ impl<'n> Molloy<'n> {
     /// # Errors
     /// On an invalid probability, and for a conflict group too tangled to treat exactly.
     pub fn step(&self, marking: &[u64]) -> Result<Step<'n>> {
-        self.step_for(marking, false)
+        // The marking may have been made by hand.
+        let mut marking = marking.to_vec();
+        self.net.update_totals(&mut marking);
+        self.step_for(&marking, false)
     }
 
     pub(crate) fn step_for(&self, marking: &[u64], drawing: bool) -> Result<Step<'n>> {
@@ -62,7 +65,7 @@ impl TransitionSystem for Molloy<'_> {
         if self.is_vanishing(marking)? {
             return self.net.successors(marking, successors);
         }
-        let step = self.step(marking)?;
+        let step = self.step_for(marking, false)?;
         if step.is_dead() {
             return Ok(());
         }

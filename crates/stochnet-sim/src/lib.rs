@@ -20,7 +20,6 @@ pub mod batch;
 mod draw;
 mod engine;
 mod estimate;
-mod explosion;
 mod lanes;
 mod net_estimator;
 mod net_subject;
@@ -33,7 +32,7 @@ mod trajectories;
 
 use stochnet_core::answer::{Passage, Steady, Transient};
 use stochnet_core::structure::require_continuous_time;
-use stochnet_core::{Error, ErrorKind, Method, Net, Options, Result, Target};
+use stochnet_core::{Net, Options, Result, Target};
 
 pub use net_estimator::NetEstimator;
 pub use race::{Start, race};
@@ -89,15 +88,6 @@ fn study<T>(
         None => snapshots.work(work),
     })?;
     ask(&study.or_elsewhere(net, target)?)
-}
-
-/// Refuses options that ask for another method than the `own` one of a function.
-fn require_method(own: Method, options: &Options) -> Result<()> {
-    let Some(method) = options.method.filter(|&method| method != own) else { return Ok(()) };
-    let obstacles = vec![format!("this function of `stochnet-sim` has only the method {own}")];
-    Err(Error::from(ErrorKind::NotApplicable { method, obstacles }).with_help(
-        "leave the method out of the options, or ask the crate `stochnet` to pick the engine",
-    ))
 }
 
 fn compile<'n>(net: &'n Net, options: &Options) -> Result<Program<'n>> {

@@ -6,12 +6,12 @@ use std::sync::OnceLock;
 use stochnet_core::formula::{Formula, Variable};
 use stochnet_core::process::{Process, Stream};
 use stochnet_core::rewards::Measured;
+use stochnet_core::structure::can_explode;
 use stochnet_core::{Net, Options, Result, Sampler, Target, TimingKind};
 
 use crate::draw::uniform;
 use crate::engine::Lists;
 use crate::estimate::{Catalogue, Subject, heavy_delays};
-use crate::explosion::can_explode;
 use crate::reach::{Reach, place_group};
 use crate::tally::TallyLayout;
 

@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 
 use stochnet_core::process::{Process, Stream};
+use stochnet_core::structure::can_explode;
 use stochnet_core::values::{Times, grid};
 use stochnet_core::{Error, Method, Net, Options, Result};
 
 use crate::engine::Simulator;
-use crate::explosion::can_explode;
 use crate::run::{Hooks, Run, Watchdog};
 use crate::tally::Tally;
 
@@ -45,7 +45,7 @@ impl<'n> Trajectories<'n> {
             return Err(Error::invalid("--runs must be at least 1"));
         }
         checked.validate()?;
-        crate::require_method(Method::Simulate, options)?;
+        options.require_method(Method::Simulate)?;
         Times::new(&[until])?;
         if every.is_some_and(|step| !(step > 0.0 && step.is_finite())) {
             return Err(Error::invalid("--every must be a positive number"));

@@ -51,7 +51,7 @@ mod sampled {
                 "leave it out: a step does not depend on how long a transition has waited",
             ));
         }
-        let (molloy, marking) = (Molloy::new(net)?, start.marking_of(net)?);
+        let (molloy, marking) = (Molloy::new(net)?, &start.marking_of(net)?);
         if molloy.is_vanishing(marking)? {
             let mut race = stochnet_sim::race(net, start, times, options)?;
             let note = "the marking is vanishing, so this is the choice among its immediate \

@@ -17,12 +17,15 @@
 //! # Ok::<(), stochnet_core::Error>(())
 //! ```
 
+mod explosion;
 mod farkas;
 mod incidence;
 mod listing;
 mod relations;
 mod report;
 
+#[doc(hidden)]
+pub use explosion::can_explode;
 pub use farkas::Semiflow;
 pub use incidence::{Change, Incidence};
 pub use listing::Listing;

@@ -33,6 +33,8 @@ impl Relations {
     /// conflict may be indirect: the first enables transitions that outrank the second, and
     /// they disable it. A value that is invalid in a marking passed on the way is an error.
     pub fn in_marking(net: &Net, marking: &[u64], limit: usize) -> Result<Self> {
+        let marking = &mut marking.to_vec();
+        net.update_totals(marking);
         let enabled = net.enabled(marking)?;
         let before: Vec<_> = net.transitions().map(|t| degree(t, marking)).collect();
         let mut budget = Budget(STEPS);

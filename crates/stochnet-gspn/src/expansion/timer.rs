@@ -198,7 +198,7 @@ impl Timer<'_> {
 
 #[cold]
 pub(super) fn obstacle(fault: String, net: &Net, state: &[u64]) -> Error {
-    let obstacles = vec![format!("in the marking {}, {fault}", net.describe(state))];
+    let obstacles = vec![format!("in the marking {}, {fault}", net.describe_up_to(3, state))];
     Error::from(ErrorKind::NotApplicable { method: Method::Exact, obstacles })
         .with_help("try --method simulate")
 }

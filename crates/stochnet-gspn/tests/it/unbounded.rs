@@ -104,3 +104,14 @@ fn passages_in_unbounded_nets() {
     assert_close(arrive(branching(2.0), "X >= 20000").probability.mean, 0.5, 1e-9);
     assert_close(arrive(queue(1.0), "Queue == 100").time.mean, 5050.0, 1e-9);
 }
+
+#[test]
+fn fast_growth_that_a_guard_stops_is_no_explosion() {
+    let refusal = |guard: &str| {
+        let breed = Transition::exponential("breed", "X -> 2 X", "X * X").guard(guard);
+        let net = Model::new("").place("X", 1).transition(breed).build().unwrap();
+        transient(&net, &[5.0], &Options::new()).unwrap_err().to_string()
+    };
+    assert!(refusal("X > 0").contains("explode"));
+    assert!(!refusal("X < 1e7").contains("explode"));
+}

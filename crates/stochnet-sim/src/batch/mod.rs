@@ -182,7 +182,7 @@ impl Batch {
     /// The options and the target under which to simulate it on `net`. Of `local`, only what
     /// cannot change a run is kept.
     pub(crate) fn unpack(&self, net: &Net, local: &Options) -> Result<(Options, Target)> {
-        crate::require_method(Method::Simulate, local)?;
+        local.require_method(Method::Simulate)?;
         let setting = &self.recipe.setting;
         if setting.net != fingerprint(net) {
             return Err(Error::invalid("this batch was made for another net")

@@ -123,7 +123,7 @@ impl<'a> Study<'a> {
         take_snapshots: impl Fn(&Snapshots<'_, S>, &mut Work<'_>) + Sync + 'a,
     ) -> Result<Self> {
         options.validate()?;
-        crate::require_method(Method::Simulate, options)?;
+        options.require_method(Method::Simulate)?;
         let seed = options.seed_or_random();
         let simulate =
             move |plan: &Plan, runs| plan.simulate(subject, seed, options, runs, &take_snapshots);

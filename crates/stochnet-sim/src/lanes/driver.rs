@@ -61,10 +61,11 @@ impl LaneProgram {
             watchdog: snapshots.watchdog(),
             sample: snapshots.new_sample(),
         };
+        let horizon = snapshots.times().last().copied().map_or(0.0, end_of_instant);
         let mut driver = Driver {
             snapshots,
             work,
-            kernel: Kernel::new(self),
+            kernel: Kernel::new(self, horizon),
             lanes: (0..LANES).map(lane).collect(),
             marking: self.initial.clone(),
             scalar: snapshots.subject.process(),
@@ -78,6 +79,9 @@ impl LaneProgram {
                     driver.kernel.steps + CHECK_EVERY.min(snapshots.options.max_firings);
                 bits(driver.kernel.active).for_each(|lane| driver.inspect(lane));
             }
+        }
+        for transition in (0..self.rates.len()).filter(|t| !driver.kernel.unfired.contains(t)) {
+            driver.work.tally.add(transition, 1);
         }
     }
 }

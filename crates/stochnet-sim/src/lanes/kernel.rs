@@ -61,10 +61,13 @@ pub(super) struct Kernel<'p> {
     pub(super) steps: u64,
     /// The kernel also returns after this step.
     pub(super) last_step: u64,
+    /// The transitions that no run has fired yet, and the time up to which a firing counts.
+    pub(super) unfired: Vec<usize>,
+    horizon: f64,
 }
 
 impl<'p> Kernel<'p> {
-    pub(super) fn new(program: &'p LaneProgram) -> Self {
+    pub(super) fn new(program: &'p LaneProgram, horizon: f64) -> Self {
         let mut registers: Vec<_> =
             program.initial.iter().map(|&count| Lanes([count as f64; LANES])).collect();
         let mut code = Vec::new();
@@ -85,6 +88,8 @@ impl<'p> Kernel<'p> {
             active: 0,
             steps: 0,
             last_step: 0,
+            unfired: (0..program.rates.len()).collect(),
+            horizon,
         }
     }
 
@@ -225,6 +230,28 @@ impl<'p> Kernel<'p> {
                 chosen = lanes!(|l| if before.0[l] <= target.0[l] { packed } else { chosen.0[l] });
             }
             *changes = chosen;
+        }
+        if !self.unfired.is_empty() {
+            self.strike_fired(&target);
+        }
+    }
+
+    /// Takes off the list of unfired transitions those that a lane has just chosen.
+    #[inline(always)]
+    fn strike_fired(&mut self, target: &Lanes<f64>) {
+        let mut position = 0;
+        while let Some(&transition) = self.unfired.get(position) {
+            let (before, after) = (&self.sums[transition].0, &self.sums[transition + 1].0);
+            let mut firing = 0;
+            for lane in 0..LANES {
+                let is_chosen = (before[lane] <= target.0[lane]) & (target.0[lane] < after[lane]);
+                firing |= u32::from(is_chosen & (self.time.0[lane] <= self.horizon)) << lane;
+            }
+            if firing & self.active == 0 {
+                position += 1;
+            } else {
+                self.unfired.swap_remove(position);
+            }
         }
     }
 

@@ -23,8 +23,7 @@ pub(super) struct Field {
 
 impl Field {
     pub(super) fn new(net: &Net, start: &Start) -> Result<Self> {
-        let marking = &mut start.marking_of(net)?.to_vec();
-        net.update_totals(marking);
+        let marking = &start.marking_of(net)?;
         // The choice among immediate transitions is the same however time passes.
         if !net.is_vanishing(marking)? {
             require_continuous_time(net)?;

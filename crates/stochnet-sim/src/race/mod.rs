@@ -61,7 +61,7 @@ impl Start {
 
     /// The marking that it stands for, which must have a count for each place of `net`.
     #[doc(hidden)]
-    pub fn marking_of<'a>(&'a self, net: &'a Net) -> Result<&'a [u64]> {
+    pub fn marking_of(&self, net: &Net) -> Result<Vec<u64>> {
         let marking = self.marking.as_deref().unwrap_or(net.initial_marking());
         if marking.len() != net.initial_marking().len() {
             let (counts, places) = (marking.len(), net.initial_marking().len());
@@ -69,6 +69,8 @@ impl Start {
                 format!("the marking has {counts} counts, but one of this net has {places}");
             return Err(Error::invalid(message));
         }
+        let mut marking = marking.to_vec();
+        net.update_totals(&mut marking);
         Ok(marking)
     }
 }
@@ -93,6 +95,7 @@ impl Start {
 /// within `options.tolerance`.
 pub fn race(net: &Net, start: &Start, times: &[f64], options: &Options) -> Result<Race> {
     options.validate()?;
+    options.require_method(stochnet_core::Method::Exact)?;
     if let Some(time) = times.iter().find(|time| !(0.0..=f64::MAX).contains(*time)) {
         return Err(Error::invalid(format!("the time {time} must be finite and not negative"))
             .with_help("times count from now"));

@@ -4,19 +4,21 @@
 //! just like one that explodes. So the growth so far is carried on to a far larger marking, to see
 //! whether the net would still grow there, and more than in proportion.
 
-use stochnet_core::process::Stream;
-use stochnet_core::{ErrorKind, MAX_TOKENS, Net, Result, TimingKind};
+use crate::process::Stream;
+use crate::{ErrorKind, MAX_TOKENS, Net, Result, TimingKind};
 
-/// A place that has changed by less than this is only fluctuating.
-const TREND: f64 = 4096.0;
+/// A place that has changed by less than this, and by less than half as much as the one that grew
+/// most, is only fluctuating.
+const FLUCTUATION: f64 = 4096.0;
 /// The immediate firings after a timed one that are followed.
 const LONGEST_CASCADE: usize = 1000;
 
 /// Whether a run that has sped up on its way to `marking` would go on doing so without limit.
-pub(crate) fn can_explode(net: &Net, marking: &[u64]) -> bool {
+pub fn can_explode(net: &Net, marking: &[u64]) -> bool {
     let places = 0..net.place_count();
     let trend = |place: usize| marking[place] as f64 - net.initial_marking()[place] as f64;
-    let is_free = |place: &usize| trend(*place) > TREND && net.capacity(*place).is_none();
+    let noise = FLUCTUATION.min(places.clone().map(trend).fold(0.0, f64::max) / 2.0);
+    let is_free = |place: &usize| trend(*place) > noise && net.capacity(*place).is_none();
     let growing: Vec<usize> = places.clone().filter(is_free).collect();
     if growing.is_empty() {
         return false;
@@ -24,13 +26,11 @@ pub(crate) fn can_explode(net: &Net, marking: &[u64]) -> bool {
     let growth: f64 = places.clone().map(|place| trend(place).max(0.0)).sum();
     let factor = (MAX_TOKENS / 4) as f64 / growth;
     let mut far = marking.to_vec();
-    for place in places.filter(|&place| trend(place).abs() > TREND) {
+    for place in places.filter(|&place| trend(place).abs() > noise) {
         let tokens = (marking[place] as f64 + factor * trend(place)) as u64;
         far[place] = tokens.min(net.capacity(place).unwrap_or(u64::MAX));
     }
-    for group in net.place_groups() {
-        far[group.total()] = far[group.members()].iter().sum();
-    }
+    net.update_totals(&mut far);
     match (speed(net, marking, &growing), speed(net, &far, &growing)) {
         (Ok(now), Ok(then)) => then > 2.0 * factor * now.max(0.0),
         // A rate that is too large for a float has grown fast enough.
@@ -78,7 +78,7 @@ fn fire_immediates(net: &Net, marking: &mut [u64]) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use stochnet_core::{Delay, Model, Place, Transition};
+    use crate::{Delay, Model, Place, Transition};
 
     use super::*;
 
