@@ -247,15 +247,10 @@ impl Net {
 
     /// A marking for a message, such as `Up=1, Down=1`. Empty places are left out.
     pub fn describe(&self, marking: &[u64]) -> String {
-        self.describe_up_to(20, marking)
-    }
-
-    /// As [`Self::describe`], with at most `most` places. A note has room for three.
-    #[doc(hidden)]
-    pub fn describe_up_to(&self, most: usize, marking: &[u64]) -> String {
+        const SHOWN: usize = 20;
         let mut marked = (0..self.place_count()).filter(|&place| marking[place] > 0);
         let shown =
-            marked.by_ref().take(most).map(|p| format!("{}={}", self.place_name(p), marking[p]));
+            marked.by_ref().take(SHOWN).map(|p| format!("{}={}", self.place_name(p), marking[p]));
         let text = shown.collect::<Vec<_>>().join(", ");
         match marked.count() {
             0 if text.is_empty() => "(no tokens)".to_owned(),

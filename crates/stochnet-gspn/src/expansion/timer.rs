@@ -198,7 +198,12 @@ impl Timer<'_> {
 
 #[cold]
 pub(super) fn obstacle(fault: String, net: &Net, state: &[u64]) -> Error {
-    let obstacles = vec![format!("in the marking {}, {fault}", net.describe_up_to(3, state))];
+    // This ends up in a note, which has no room for a long marking.
+    let marked = state[..net.place_count()].iter().filter(|&&tokens| tokens > 0).count();
+    let obstacles = match marked {
+        ..=3 => vec![format!("in the marking {}, {fault}", net.describe(state))],
+        _ => vec![fault],
+    };
     Error::from(ErrorKind::NotApplicable { method: Method::Exact, obstacles })
         .with_help("try --method simulate")
 }
