@@ -106,3 +106,16 @@ fn discrete_nets_after_some_steps() {
 fn discrete_nets_in_the_long_run() {
     compare(6, random_nets::discrete, 64, long_run);
 }
+
+#[test]
+fn accumulated_firings_include_those_at_time_zero() {
+    let counted = |seed| {
+        let all: Vec<String> = (0..10).map(|t| format!("throughput(t{t})")).collect();
+        random_nets::markov(seed).measure("firings", format!("3 + {}", all.join(" + ")))
+    };
+    compare(40, counted, 2000, |net, options| {
+        let answer =
+            stochnet::transient(net, &[0.0, 0.1, 0.3, 1.0], &options.clone().accumulated(true))?;
+        Ok((0..4).map(|time| answer.measures["firings"].at(time)).collect())
+    });
+}

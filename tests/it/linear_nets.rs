@@ -48,6 +48,9 @@ fn all_three_engines_agree_at_given_times() {
         let ask = |options: Options| {
             let options = options.accumulated(seed % 2 == 1);
             let answer = stochnet::transient(&net, &[0.0, 2.5], &options).unwrap();
+            let is_noted =
+                answer.provenance.notes.iter().any(|note| note.contains("`ratio` is not linear"));
+            assert_eq!(is_noted, options.accumulated, "{:?}", answer.provenance);
             let series = answer.places.values().chain(answer.measures.values());
             series.flat_map(|series| [series.at(0), series.at(1)]).collect::<Vec<_>>()
         };

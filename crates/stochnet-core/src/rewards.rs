@@ -184,3 +184,15 @@ impl Scope for MeasureScope<'_> {
         Some(variable.map(Formula::Variable))
     }
 }
+
+impl Measured {
+    /// The caution that the measure `name` needs where integrals over time are asked for, if any.
+    pub fn note_on_integral(&self, name: &str) -> Option<String> {
+        matches!(self, Self::Derived(formula) if !formula.is_affine()).then(|| {
+            format!(
+                "the measure `{name}` is not linear, so it is not integrated: it is its formula \
+                 applied to the integrals of its means and throughputs"
+            )
+        })
+    }
+}

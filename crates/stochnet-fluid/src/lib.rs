@@ -45,6 +45,11 @@ pub fn transient(net: &Net, times: &[f64], options: &Options) -> Result<Transien
         |index| order.positions().iter().map(|&at| quantity(&readings[at], index)).collect();
     let mut answer = Transient::default();
     answer.provenance = provenance(net, &readings);
+    if options.accumulated {
+        let measures = net.rewards().measures().iter();
+        let notes = measures.filter_map(|(name, measured)| measured.note_on_integral(name));
+        answer.provenance.notes.extend(notes);
+    }
     answer.times = times.to_vec();
     answer.accumulated = options.accumulated;
     let mut columns = (0..).map(series);

@@ -109,7 +109,11 @@ pub(crate) fn transient(
         let absolute = if ascending[index] > 0.0 { errors.absolute } else { 0.0 };
         errors.averages(reading, Some(absolute), span(index))
     };
-    let averages: Vec<Averages> = readings.iter().enumerate().map(at).collect();
+    let mut averages: Vec<Averages> = readings.iter().enumerate().map(at).collect();
+    if accumulated && fires {
+        let initial = by_group(net, &space.initial_firings(options)?);
+        averages.iter_mut().for_each(|integrals| integrals.add_firings(&initial, errors.relative));
+    }
     let series = |measured: &Measured| -> Series {
         times.positions().iter().map(|&index| averages[index].measure(measured)).collect()
     };
@@ -120,12 +124,7 @@ pub(crate) fn transient(
     answer.places = places.map(|(k, name)| (name, series(&Measured::Reward(k)))).collect();
     for (name, measured) in net.rewards().measures() {
         let (series, notes) = (series(measured), &mut answer.provenance.notes);
-        if accumulated && matches!(measured, Measured::Derived(formula) if !formula.is_affine()) {
-            notes.push(format!(
-                "the measure `{name}` is not linear, so it is not integrated: it is its formula \
-                 applied to the integrals of its means and throughputs"
-            ));
-        }
+        notes.extend(measured.note_on_integral(name).filter(|_| accumulated));
         let doubts = times.positions().iter().enumerate().filter_map(|(position, &index)| {
             let quantity = series.at(position);
             let doubt = errors.doubt(&quantity, measured, &readings[index], span(index))?;
@@ -310,8 +309,11 @@ fn group_throughput(
     weights: &[f64],
     options: &Options,
 ) -> Result<Vec<f64>> {
-    let firings = space.throughput(weights, options)?;
-    Ok(net.transition_groups().iter().map(|group| firings[group.members()].iter().sum()).collect())
+    Ok(by_group(net, &space.throughput(weights, options)?))
+}
+
+fn by_group(net: &Net, firings: &[f64]) -> Vec<f64> {
+    net.transition_groups().iter().map(|group| firings[group.members()].iter().sum()).collect()
 }
 
 fn provenance(space: &StateSpace<'_>, solution: Solution) -> Provenance {

@@ -35,6 +35,8 @@ const LARGE_NET: usize = 5000;
 /// A net in discrete time with this many places is not attempted: each of the up to a million
 /// outcomes of one step is a whole marking.
 const LARGE_DISCRETE_NET: usize = 10_000;
+/// With fewer marked places than this, few transitions take part in a step, and it has few outcomes.
+const MANY_MARKED: usize = 100;
 /// A brief attempt runs out of work before it has found this many markings.
 const MOST_IN_A_MOMENT: f64 = 2e6;
 
@@ -168,7 +170,9 @@ pub(crate) fn refuse_large_net(
     if net.place_count() + net.transition_count() < LARGE_NET || options.max_states.is_some() {
         return Ok(());
     }
-    if net.is_discrete() && net.place_count() >= LARGE_DISCRETE_NET && attempt::is_made(options) {
+    let marked = net.initial_marking().iter().filter(|&&tokens| tokens > 0).count();
+    let is_large_crowd = net.place_count() >= LARGE_DISCRETE_NET && marked >= MANY_MARKED;
+    if net.is_discrete() && is_large_crowd && attempt::is_made(options) {
         let reason = "the net has too many places to list the outcomes of a step";
         return Err(attempt::too_large(ErrorKind::Limit(reason.into()).into(), reason, options));
     }

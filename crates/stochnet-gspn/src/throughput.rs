@@ -34,6 +34,17 @@ impl StateSpace<'_> {
         ))
     }
 
+    /// The mean firings of each label at time 0, before the first tangible marking.
+    pub(crate) fn initial_firings(&self, options: &Options) -> Result<Vec<f64>> {
+        let mut totals = vec![0.0; self.markings.moves.system.label_count()];
+        if self.starts_vanishing {
+            let mut entries = vec![0.0; self.markings.vanishing.len()];
+            entries[0] = 1.0;
+            self.count_immediate(&self.graph.visits(entries), &mut totals, &options.monitor)?;
+        }
+        Ok(totals)
+    }
+
     /// Adds the firings in tangible markings, and returns the flow into each vanishing one.
     fn count_timed(
         &self,

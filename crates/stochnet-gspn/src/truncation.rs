@@ -10,13 +10,16 @@ use stochnet_core::answer::{Quantity, Truncation};
 use stochnet_core::formula::Formula;
 use stochnet_core::structure::{Incidence, can_explode, uncovered_places};
 use stochnet_core::system::TransitionSystem;
-use stochnet_core::{Error, ErrorKind, MAX_TOKENS, Net, Options, Result, list_names};
+use stochnet_core::{
+    Error, ErrorKind, MAX_TOKENS, Net, Options, Result, TransitionRef, list_names,
+};
 
 use self::escape::Escape;
 use crate::answers::Answer;
 use crate::explore::explore;
 use crate::forecast::Scope;
 use crate::memory::Memory;
+use crate::span::{Span, may_fire};
 use crate::{StateSpace, attempt};
 
 /// How far above its initial count the first truncation lets a place go.
@@ -295,13 +298,28 @@ impl Truncations<'_> {
         true
     }
 
-    /// Drops those of the `growing` limits whose places the arcs bound, and says whether there were any.
+    /// Drops those of the `growing` limits whose places are bounded, and says whether there were any.
     fn lift_bounded(&self, limits: &mut Vec<Limit>, growing: &[usize]) -> bool {
         let bounded = Incidence::of(self.net).bounded_places();
         let places = growing.iter().map(|&position| limits[position].place);
-        let lifted: Vec<usize> = places.filter(|p| bounded.binary_search(p).is_ok()).collect();
+        let lifted: Vec<usize> = places
+            .filter(|&p| bounded.binary_search(&p).is_ok() || self.stops_filling(p))
+            .collect();
         limits.retain(|limit| !lifted.contains(&limit.place));
         !lifted.is_empty()
+    }
+
+    /// Whether guards, inhibitors or rates keep tokens from `place` before it has too many to explore.
+    fn stops_filling(&self, place: usize) -> bool {
+        let mut spans = vec![Span(0.0, MAX_TOKENS as f64); self.net.initial_marking().len()];
+        for count in [place, self.net.group_of(place).total()] {
+            spans[count].0 = MOST_STATES as f64;
+        }
+        let may_add = |transition: &TransitionRef<'_>| match transition.fixed_arcs() {
+            Some(arcs) => arcs.iter().any(|arc| arc.place == place && arc.change() > 0),
+            None => transition.writes().any(|written| written == place),
+        };
+        !self.net.transitions().filter(may_add).any(|transition| may_fire(&transition, &spans))
     }
 
     /// Whether the paths that leave are shown to add nothing to the `probability` of arrival, as when

@@ -71,7 +71,6 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
     for (declared, marks) in model.transitions.iter().zip(&marks) {
         transition::add(&mut net, declared, marks)?;
         net.warnings.extend(slips::of(declared));
-        net.warnings.extend(slips::one_server_for_a_crowd(&net, declared));
     }
     let rules = net.rules.iter().filter_map(|rule| rule.tokens.as_ref());
     if let Some(reads) = rules
@@ -83,6 +82,7 @@ pub(crate) fn compile(model: &Model) -> Result<Net> {
     }
     attributes::mark_places(&mut net);
     owners::assign(&mut net);
+    net.warnings.extend(slips::one_server_for_a_crowd(&net, &model.transitions));
     net.warnings.extend(token_warnings::of(&net));
     let mut levels = BTreeMap::<u64, Vec<usize>>::new();
     for immediate in net.transitions().filter(|t| t.timing() == TimingKind::Immediate) {

@@ -1,6 +1,6 @@
 //! Warnings of what is allowed in a transition, but seldom meant.
 
-use crate::{Expr, Net, Timing, Transition};
+use crate::{Expr, Group, Net, Timing, Transition, list_names};
 
 pub(super) fn of(transition: &Transition) -> impl Iterator<Item = String> {
     let name = &transition.name;
@@ -24,14 +24,32 @@ pub(super) fn of(transition: &Transition) -> impl Iterator<Item = String> {
     }))
 }
 
-/// A general delay that serves a crowd one token at a time, only because `servers` was left out.
-/// `declared` is the transition that was added to `net` last.
-pub(super) fn one_server_for_a_crowd(net: &Net, declared: &Transition) -> Option<String> {
+/// The first of some like warnings, each given with the name that it is about, and then the other names.
+pub(super) fn condensed(mut warnings: Vec<(&str, String)>) -> Vec<String> {
+    const IN_FULL: usize = 2;
+    let others = if warnings.len() > IN_FULL { warnings.split_off(1) } else { Vec::new() };
+    let others: Vec<&str> = others.into_iter().map(|(name, _)| name).collect();
+    let mut lines: Vec<String> = warnings.into_iter().map(|(_, warning)| warning).collect();
+    if !others.is_empty() {
+        lines.push(format!("the same holds for {}", list_names(&others)));
+    }
+    lines
+}
+
+/// General delays that serve a crowd one token at a time, only because `servers` was left out.
+pub(super) fn one_server_for_a_crowd(net: &Net, declared: &[Transition]) -> Vec<String> {
+    let warnings = declared
+        .iter()
+        .zip(&net.transition_groups)
+        .filter_map(|(declared, group)| Some((group.name(), crowd_warning(net, declared, group)?)));
+    condensed(warnings.collect())
+}
+
+fn crowd_warning(net: &Net, declared: &Transition, group: &Group) -> Option<String> {
     let Timing::Delay(delay) = &declared.timing else { return None };
     if declared.servers.is_some() || delay.spec().kind == "exponential" {
         return None;
     }
-    let group = net.transition_groups.last()?;
     let place = group.members().find_map(|member| crowded_input(net, member))?;
     Some(format!(
         "`{}` has one server, so the {} tokens of `{}` pass through it one after another; write \

@@ -39,6 +39,9 @@ fn several_clocks_and_another_way_out_need_take() {
     // Reading a place is no way out of it, and a lone token leaves no choice.
     assert_quiet(&ward(Place::new("H", 5), Transition::mass_action("infect", "S + H -> 2 H", 1)));
     assert_quiet(&ward(Place::new("H", 1), die()));
+    // Nor does a way out that is switched off, or that takes everyone.
+    assert_quiet(&ward(Place::new("H", 5), Transition::exponential("die", "H ->", 0)));
+    assert_quiet(&ward(Place::new("H", 5), Transition::exponential("close", "(H) H ->", 1)));
 }
 
 #[test]
@@ -70,6 +73,9 @@ fn arcs_that_swap_a_token_for_another_are_named() {
     let infect = |arcs| ward(place(), Transition::mass_action("infect", arcs, 1)).place("E", 0);
     assert_warns(&infect("S + H -> H + E"), &["`infect` replaces a token of `H`"]);
     assert_quiet(&infect("S + H -> E + H"));
+    let lone = Place::new("H", 1).take(Take::Random).capacity(1);
+    let swap = Transition::mass_action("infect", "S + H -> H", 1);
+    assert_warns(&ward(lone, swap), &["`infect` replaces a token of `H`"]);
 }
 
 #[test]
@@ -84,4 +90,33 @@ fn one_server_for_a_crowd_must_be_stated() {
     assert_quiet(&crowd(1, gamma("recover", "I ->")));
     assert_quiet(&crowd(100, gamma("recover", "I + Nurse -> Nurse")));
     assert_quiet(&crowd(100, Transition::exponential("recover", "I ->", 1)));
+}
+
+#[test]
+fn work_that_is_lost_with_its_token_is_named() {
+    let queue = |place: Place, other| {
+        let arrive = Transition::exponential("arrive", "-> Q", 2).set("Q.born", "time");
+        let model = Model::new("").attribute("born", 0).place_with(place).transition(arrive);
+        model.transition(gamma("serve", "Q ->")).transition(other)
+    };
+    let (unstated, first) = (|| Place::new("Q", 0), || Place::new("Q", 0).take(Take::First));
+    assert_warns(&queue(unstated(), gamma("slow", "Q ->")), &["`slow`", "`Q`", "`serve`", "take"]);
+    assert_quiet(&queue(first(), gamma("timeout", "Q ->")));
+    let renege = || Transition::exponential("renege", "Q ->", "0.5 * max(Q - 1, 0)");
+    for place in [unstated(), first()] {
+        assert_warns(&queue(place, renege()), &["`renege`", "always takes the first"]);
+    }
+    assert_quiet(&queue(Place::new("Q", 0).take(Take::Random), renege()));
+}
+
+#[test]
+fn like_warnings_are_given_once() {
+    let mut model = Model::new("");
+    for k in 0..8 {
+        model = model
+            .place(format!("P{k}"), 5)
+            .transition(gamma(&format!("t{k}"), &format!("P{k} ->")));
+    }
+    let net = model.build().unwrap();
+    assert_eq!(net.warnings()[1..], ["the same holds for `t1`, `t2`, `t3` and 4 more"]);
 }

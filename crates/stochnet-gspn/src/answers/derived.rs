@@ -28,6 +28,15 @@ impl Averages {
         Self { rewards, throughput, span }
     }
 
+    /// Adds to each integrated throughput some firings that took no time, known to within `relative`.
+    pub(super) fn add_firings(&mut self, firings: &[f64], relative: f64) {
+        for (quantity, &value) in self.throughput.iter_mut().zip(firings).filter(|(_, n)| **n > 0.0)
+        {
+            let added = Ball { value, error: relative * value };
+            *quantity = Ball::of(quantity).binary(Binary::Add, added).into();
+        }
+    }
+
     /// A measure. One that is undefined or infinite is NaN.
     pub(super) fn measure(&self, measured: &Measured) -> Quantity {
         let mut quantity = match (measured, self.span) {
@@ -38,7 +47,14 @@ impl Averages {
                 let average = |variable| self.variable(variable).binary(Binary::Divide, span);
                 enclose(formula, &average).binary(Binary::Multiply, span).into()
             }
-            (Measured::Derived(formula), Some(_)) if formula.is_affine() => Ball::exact(0.0).into(),
+            (Measured::Derived(formula), Some(_)) if formula.is_affine() => {
+                let constant = Ball::exact(formula.evaluate(&|_| 0.0));
+                let at_start = enclose(formula, &|v| self.variable(v));
+                match at_start.value == constant.value {
+                    true => Ball::exact(0.0).into(),
+                    false => at_start.binary(Binary::Subtract, constant).into(),
+                }
+            }
             (Measured::Derived(formula), _) => enclose(formula, &|v| self.variable(v)).into(),
             _ => Quantity::new(f64::NAN),
         };

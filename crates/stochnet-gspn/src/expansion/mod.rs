@@ -139,7 +139,7 @@ impl<'n> Expansion<'n> {
                     format!("{clocks} clocks that are not of phase type run at once, of {names}")
                 }
                 false => format!(
-                    "a clock of {names} runs that is not of phase type, which rules out exact answers at given times"
+                    "exact answers at given times cannot follow a delay that is not of phase type, as in {names}"
                 ),
             };
             return Err(obstacle(fault, self.net, state));

@@ -115,3 +115,16 @@ fn fast_growth_that_a_guard_stops_is_no_explosion() {
     assert!(refusal("X > 0").contains("explode"));
     assert!(!refusal("X < 1e7").contains("explode"));
 }
+
+#[test]
+fn an_overloaded_queue_that_a_guard_bounds_is_solved() {
+    let net = Model::new("")
+        .place("Q", 0)
+        .transition(Transition::exponential("arrive", "-> Q", 2).guard("Q < 600000"))
+        .transition(Transition::exponential("serve", "Q ->", 1))
+        .build()
+        .unwrap();
+    // The free room is geometric, with a mean of 1.
+    let mean = steady(&net, &Options::new()).unwrap().places["Q"].mean;
+    assert!((mean - 599_999.0).abs() < 1e-3, "{mean}");
+}
