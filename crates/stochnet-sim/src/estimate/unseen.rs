@@ -13,6 +13,7 @@ use stochnet_core::rewards::Measured;
 use super::intervals::{Intervals, proportion_half_width};
 use super::study::Study;
 use super::subject::Catalogue;
+use super::windows::ALIVE;
 use crate::reach::{Reach, Unfired};
 use crate::tally::Firings;
 
@@ -129,6 +130,7 @@ impl View<'_> {
         let usual = |place: usize| {
             self.intervals.moments.columns[(self.column)(Variable::Mean(place))].mean / whole
         };
+        let rate = |group: usize| reach.map_or(0.0, |reach| reach.rate_nearby(group, &usual));
         let or_one = |size: f64| if size > 0.0 { size } else { 1.0 };
         match (variable, self.span) {
             (Variable::Mean(reward), span) => {
@@ -136,8 +138,12 @@ impl View<'_> {
                 let known = |reach: &Reach<'_>| reach.departure(reward, value, span.end(), &usual);
                 whole * reach.and_then(known).unwrap_or(value.abs().max(1.0))
             }
-            (Variable::Throughput(group), Span::Instant(_)) => {
-                or_one(reach.map_or(0.0, |reach| reach.rate_nearby(group, &usual)).max(mean))
+            (Variable::Throughput(group), Span::Instant(_)) => or_one(rate(group).max(mean)),
+            // If every run ends at time 0 the horizon never grows, and gives no scale of time.
+            (Variable::Throughput(group), Span::LongRun(window))
+                if self.intervals.moments.tally(ALIVE) == 0 =>
+            {
+                or_one(rate(group)).min(1.0 / window)
             }
             (_, Span::LongRun(window)) => mean.max(1.0 / window),
             _ => 1.0,

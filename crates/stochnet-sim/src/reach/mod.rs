@@ -22,7 +22,7 @@ pub(crate) use effects::place_group;
 pub(crate) use unfired::Unfired;
 
 use chance::Chance;
-use effects::{Effects, groups_read};
+use effects::{Effects, groups_read, unlike_members};
 use markings::Markings;
 use onsets::{Onsets, has_come};
 use range::Range;
@@ -90,8 +90,22 @@ impl<'n> Reach<'n> {
 
     /// Whether every run fires a group of transitions only finitely often.
     pub(crate) fn stops_firing(&self, group: usize) -> bool {
-        let find = || self.effects().finite_groups(|group| self.may_fire(group, f64::INFINITY));
-        self.finite.get_or_init(find)[group] || self.cannot_fire(group, f64::INFINITY)
+        self.finite.get_or_init(|| self.finite_groups())[group]
+            || self.cannot_fire(group, f64::INFINITY)
+    }
+
+    fn finite_groups(&self) -> Vec<bool> {
+        let net = self.net;
+        let mut finite = self.effects().finite_groups(|group| self.may_fire(group, f64::INFINITY));
+        let is_timed = |&group: &usize| {
+            unlike_members(net, group).any(|t| t.timing() != TimingKind::Immediate)
+        };
+        let mut timed = (0..finite.len()).filter(is_timed);
+        if timed.all(|group| finite[group] || self.cannot_fire(group, f64::INFINITY)) {
+            // Immediate transitions that went on alone would stop time, which is an error.
+            finite.fill(true);
+        }
+        finite
     }
 
     /// Whether a formula of the marking keeps its initial value up to `time`.

@@ -263,3 +263,23 @@ fn a_reward_of_ones_own_that_never_moved_has_room_and_a_note() {
     assert_holds(&answer.measures["down"].at(1), 1e-9, 0.03);
     assert_names(&answer.provenance, &["down"], &[]);
 }
+
+#[test]
+fn runs_that_end_at_time_zero_leave_throughputs_narrow() {
+    let retries = (Model::new("retries").place("Job", 1).place("Bad", 0).place("Loop", 0))
+        .transition(Transition::immediate("pass", "Job ->"))
+        .transition(Transition::immediate("fail", "Job -> Bad"))
+        .transition(Transition::immediate("redo", "Bad -> Job"));
+    let answer = steady(&retries.build().unwrap(), &options(10_000)).unwrap();
+    for throughput in answer.throughput.values() {
+        assert_holds(throughput, 0.0, 0.0);
+    }
+
+    // One job in 10^9 enters a loop that fires at rate 5 for ever.
+    let with_loop = retries
+        .transition(Transition::immediate("enter", "Job -> Loop").weight(1e-9))
+        .transition(Transition::exponential("spin", "Loop -> Loop", 5.0));
+    let answer = steady(&with_loop.build().unwrap(), &options(10_000)).unwrap();
+    assert_holds(&answer.throughput["spin"], 5e-9, 0.01);
+    assert_holds(&answer.throughput["redo"], 0.0, 0.01);
+}
