@@ -158,6 +158,6 @@ impl<'a, S: Subject> Integrals<'a, S> {
         let message =
             format!("the expression of --distribution takes over {MOST_VALUES} values in one run");
         Err(Error::from(ErrorKind::Limit(message))
-            .with_help("see whether it grows without bound, or group values with floor(.. / 100)"))
+            .with_help("group its values, as with floor(.. / 100)"))
     }
 }

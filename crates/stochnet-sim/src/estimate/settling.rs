@@ -6,12 +6,23 @@ use stochnet_core::list_names;
 use super::subject::Catalogue;
 use super::summary::{Column, Moments};
 use super::windows::{ALIVE, DRIFT, ENABLED, ENDED_LATE, EVENTS, FIRED, SPREAD, window_pools};
-
-pub(super) const ADVICE: &str = "an unstable model has no long run: bound it with a capacity, or \
-    ask `transient`; if it only settles slowly, give a longer horizon with --until";
+use crate::reach::Reach;
 
 /// The fewest events in the kept window of a run that goes on.
 const FEWEST_EVENTS: f64 = 512.0;
+
+/// What to try for a model that has not settled. Only an unbounded net is told that it may be unstable.
+pub(super) fn advice(reach: Option<&Reach<'_>>) -> String {
+    match reach.and_then(Reach::unbounded_place) {
+        Some(place) => format!(
+            "`{place}` has no bound, and an unstable model has no long run: give it a capacity, or \
+             ask `transient`; if it only settles slowly, give a longer horizon with --until"
+        ),
+        None => "if it settles slowly, give a longer horizon with --until and let --max-firings \
+                 allow for it; `transient` shows how it changes"
+            .to_owned(),
+    }
+}
 
 /// What shows that the horizon is too short, if anything does.
 pub(super) fn unrest(catalogue: &Catalogue, moments: &Moments) -> Option<String> {

@@ -13,7 +13,7 @@ use stochnet_core::{Error, ErrorKind, Result, list_names};
 
 use super::intervals::{Intervals, weighted_share};
 use super::plan::Plan;
-use super::settling::{ADVICE, dormant, unrest};
+use super::settling::{advice, dormant, unrest};
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
 use super::summary::Moments;
 use super::unseen::{Span, View, never_fired, unknown_scale};
@@ -63,7 +63,7 @@ impl Search {
     fn review(&mut self, study: &Study<'_>, moments: &Moments) -> ControlFlow<Result<()>> {
         let (horizon, is_pilot) = (self.plan.horizon, moments.runs == PILOT_RUNS);
         if let Some(symptom) = unrest(study.catalogue, moments) {
-            return ControlFlow::Break(self.lengthen(moments, &symptom));
+            return ControlFlow::Break(self.lengthen(study, moments, &symptom));
         }
         let (any_dormant, stirring) = dormant(study.catalogue, moments);
         if moments.tally(UNDEFINED) > 0 {
@@ -94,13 +94,15 @@ impl Search {
         ControlFlow::Break(Ok(()))
     }
 
-    fn lengthen(&mut self, moments: &Moments, symptom: &str) -> Result<()> {
+    fn lengthen(&mut self, study: &Study<'_>, moments: &Moments, symptom: &str) -> Result<()> {
         self.discarded = self.discarded.saturating_add(moments.firings);
         self.strikes += u32::from(self.discarded > self.patience);
         let horizon = self.plan.horizon;
         if self.strikes > 3 || horizon >= HORIZONS.1 {
             let message = format!("the model has not settled by time {horizon:.3e}; {symptom}");
-            return Err(Error::from(ErrorKind::NoConvergence(message)).with_help(ADVICE));
+            return Err(
+                Error::from(ErrorKind::NoConvergence(message)).with_help(advice(study.reach))
+            );
         }
         if self.probe != Probe::Over {
             self.probe = Probe::Unused;

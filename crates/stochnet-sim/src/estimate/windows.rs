@@ -13,6 +13,7 @@ use stochnet_core::{Error, ErrorKind, Options, Result, list_names};
 use super::ensemble::Work;
 use super::integrals::Integrals;
 use super::marks::{Marks, Pool};
+use super::settling::advice;
 use super::subject::{Catalogue, Subject};
 use super::summary::{Column, Moments, Sample};
 use crate::draw::uniform;
@@ -260,6 +261,6 @@ impl<'a, S: Subject> Windows<'a, S> {
         let message = format!(
             "the model has not settled after {events} firings, at time {time:.3e}; {cause}"
         );
-        Ok(Error::from(ErrorKind::NoConvergence(message)).with_help(super::settling::ADVICE))
+        Ok(Error::from(ErrorKind::NoConvergence(message)).with_help(advice(self.subject.reach())))
     }
 }

@@ -11,6 +11,7 @@ mod influence;
 mod markings;
 mod onsets;
 mod range;
+mod unbounded;
 mod unfired;
 
 use std::sync::OnceLock;

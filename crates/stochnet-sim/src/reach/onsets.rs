@@ -108,24 +108,32 @@ impl Onsets {
         transition: TransitionRef<'_>,
         time: f64,
     ) -> bool {
-        let range = |formula: &Formula| Range::of(formula, &|read| self.bounds(net, read, time));
-        let tokens = |place: usize| self.bounds(net, Variable::Tokens(place), time);
-        // A computed count is rounded to the nearest whole number.
-        let has_inputs = || {
-            let arcs = transition.arcs();
-            arcs.iter().all(|arc| tokens(arc.place).high + 0.5 >= range(&arc.input).low)
-        };
-        let is_uninhibited = || {
-            let inhibitors = transition.inhibitors();
-            inhibitors.iter().all(|(place, threshold)| tokens(*place).low < range(threshold).high)
-        };
-        range(&transition.rate_formula()).may_be_true()
-            && range(&transition.weight_formula()).may_be_true()
-            && range(&transition.servers()).may_be_true()
-            && has_inputs()
-            && is_uninhibited()
-            && transition.guard().is_none_or(|guard| range(&guard).may_be_true())
+        may_be_enabled_within(transition, &|read| self.bounds(net, read, time))
     }
+}
+
+/// Whether some marking within `bounds` might enable `transition`.
+pub(super) fn may_be_enabled_within(
+    transition: TransitionRef<'_>,
+    bounds: &impl Fn(Variable) -> Range,
+) -> bool {
+    let range = |formula: &Formula| Range::of(formula, bounds);
+    let tokens = |place: usize| bounds(Variable::Tokens(place));
+    // A computed count is rounded to the nearest whole number.
+    let has_inputs = || {
+        let arcs = transition.arcs();
+        arcs.iter().all(|arc| tokens(arc.place).high + 0.5 >= range(&arc.input).low)
+    };
+    let is_uninhibited = || {
+        let inhibitors = transition.inhibitors();
+        inhibitors.iter().all(|(place, threshold)| tokens(*place).low < range(threshold).high)
+    };
+    range(&transition.rate_formula()).may_be_true()
+        && range(&transition.weight_formula()).may_be_true()
+        && range(&transition.servers()).may_be_true()
+        && has_inputs()
+        && is_uninhibited()
+        && transition.guard().is_none_or(|guard| range(&guard).may_be_true())
 }
 
 /// A time that no member of `group` fires in less than.

@@ -41,7 +41,7 @@ impl Range {
         self != Self::point(0.0)
     }
 
-    fn may_be_false(self) -> bool {
+    pub(super) fn may_be_false(self) -> bool {
         self.low <= 0.0 && 0.0 <= self.high
     }
 

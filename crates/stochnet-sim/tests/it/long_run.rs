@@ -105,3 +105,36 @@ fn threads_change_no_bit() {
     };
     assert_eq!(on(1), on(3));
 }
+
+#[test]
+fn only_an_unbounded_net_is_advised_a_capacity() {
+    let is_advised = |model: Model| {
+        let options = Options::new().seed(3).max_firings(100_000);
+        let error = steady(&model.build().unwrap(), &options).unwrap_err();
+        assert!(matches!(error.kind(), ErrorKind::NoConvergence(_)), "{error}");
+        let help = error.help().unwrap();
+        assert!(help.contains("--until"), "{help}");
+        help.contains("capacity") || help.contains("unstable")
+    };
+    let arrive = || Transition::exponential("arrive", "-> Queue", 2.0);
+    let served = |arrive: Transition| {
+        (Model::new("queue").place("Queue", 0).place("Idle", 1).place("Busy", 0))
+            .transition(arrive)
+            .transition(Transition::immediate("start", "Queue + Idle -> Busy"))
+            .transition(Transition::exponential("finish", "Busy -> Idle", 1.0))
+    };
+    assert!(is_advised(served(arrive())));
+    assert!(is_advised(queue(2.0, 1.0)));
+
+    assert!(!is_advised(served(arrive().guard("Queue < 1e7"))));
+    assert!(!is_advised(served(arrive().guard("Queue != 1e7"))));
+    assert!(!is_advised(served(Transition::exponential(
+        "arrive",
+        "-> Queue",
+        "2 * (Queue < 1e7)"
+    ))));
+    let flush = Transition::immediate("flush", "10000000 Queue ->");
+    assert!(!is_advised(served(arrive()).transition(flush)));
+    let closed = [("fail", "Up -> Down", 2.0), ("mend", "Down -> Up", 1.0)];
+    assert!(!is_advised(markov(&[("Up", 10_000_000), ("Down", 0)], &closed)));
+}

@@ -104,7 +104,7 @@ impl<'n> Tokens<'n> {
             self.net.place_name(place)
         );
         Err(Error::from(ErrorKind::Limit(message))
-            .with_help("give the place a capacity, or ask about an earlier time"))
+            .with_help("use fewer tokens, or ask about an earlier time"))
     }
 
     /// The token that `transition` would take from `place`, if that is settled before it fires.
