@@ -17,7 +17,7 @@ use super::intervals::Intervals;
 use super::plan::Plan;
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
 use super::tails::dominated;
-use super::unseen::{never_fired, unseen_share};
+use super::unseen::{never_fired, rare_draws, unseen_share};
 use crate::reach::Unfired;
 
 const PILOT_RUNS: u64 = 64;
@@ -136,6 +136,7 @@ impl Study<'_> {
         let longest = intervals.moments.values_in(ARRIVALS).last().map_or(0.0, least_of_rank);
         answer.provenance.notes.extend(dominated(&intervals.moments.columns[TIME], longest));
         answer.provenance.notes.extend(never_fired(&unfired, intervals.moments.runs));
+        answer.provenance.notes.extend(rare_draws(&unfired));
         accuracy.require("probability", &answer.probability);
         if answer.time.mean != 0.0 {
             accuracy.require("time", &answer.time);

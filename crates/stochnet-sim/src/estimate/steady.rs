@@ -16,11 +16,11 @@ use super::plan::Plan;
 use super::settling::{advice, dormant, unrest};
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
 use super::summary::Moments;
-use super::unseen::{Span, View, never_fired, unknown_scale};
+use super::unseen::{Span, View, never_fired, rare_draws, unknown_scale};
 use super::windows::{
     ALIVE, ENABLED, FIRED, NEXT_EXPONENT, UNDEFINED, VARIANCE, WindowPlan, window_pools,
 };
-use crate::reach::Unfired;
+use crate::reach::{Horizon, Unfired};
 
 const PILOT_RUNS: u64 = 32;
 /// The horizon starts below any unit of time, and leaps to the first events.
@@ -162,8 +162,9 @@ impl Study<'_> {
     fn read_windows(&self, intervals: &Intervals<'_>, plan: &WindowPlan) -> Reading<Steady> {
         let (catalogue, moments) = (self.catalogue, intervals.moments);
         let column = |variable| catalogue.window_column(variable);
-        let unfired = self.seldom_fired(moments);
-        let span = Span::LongRun(0.75 * plan.horizon);
+        let window = 0.75 * plan.horizon;
+        let unfired = self.seldom_fired(moments, window);
+        let span = Span::LongRun(window);
         let firings = &self.firings(moments);
         let view =
             View { study: self, intervals, firings, unfired: &unfired, span, column: &column };
@@ -208,6 +209,7 @@ impl Study<'_> {
             answer.provenance.notes.extend(catalogue.heavy_delays.clone());
         }
         answer.provenance.notes.extend(seldom_fired_note(&unfired, moments));
+        answer.provenance.notes.extend(rare_draws(&unfired));
         if self.reach.is_none() {
             let is_unvaried = |k| !moments.columns[column(Variable::Mean(k))].has_varied();
             answer.provenance.notes.extend(unknown_scale(catalogue, is_unvaried));
@@ -225,7 +227,7 @@ impl Study<'_> {
     }
 
     /// The transitions that could fire, and did too seldom for the runs to show their effect.
-    fn seldom_fired(&self, moments: &Moments) -> Unfired {
+    fn seldom_fired(&self, moments: &Moments, window: f64) -> Unfired {
         let Some(reach) = self.reach else { return Unfired::default() };
         let goes_on = moments.tally(ALIVE) > 0;
         // What happens in a good share of the runs, such as a start-up, is not rare.
@@ -240,7 +242,9 @@ impl Study<'_> {
                 || (goes_on && firings < enough && !reach.stops_firing(group))
         };
         let firings = self.firings(moments);
-        reach.unfired(&firings, f64::INFINITY, too_few, |_| true)
+        // If every run ends, no time is averaged and a long draw counts as any other.
+        let horizon = goes_on.then_some(Horizon::Window(window));
+        reach.unfired(&firings, f64::INFINITY, horizon, too_few, |_| true)
     }
 
     /// A measure taken at firings, and what the reader must know of it.
@@ -277,7 +281,7 @@ impl Study<'_> {
 }
 
 fn seldom_fired_note(unfired: &Unfired, moments: &Moments) -> Option<String> {
-    if unfired.is_empty() || moments.tally(ALIVE) == 0 {
+    if unfired.names().is_empty() || moments.tally(ALIVE) == 0 {
         return never_fired(unfired, moments.runs);
     }
     Some(format!(

@@ -13,8 +13,8 @@ use super::intervals::Intervals;
 use super::plan::Plan;
 use super::snapshots::SnapshotPlan;
 use super::study::{Accuracy, DEFAULT_RUNS, FEWEST_RUNS, Reading, Study};
-use super::unseen::{Span, View, never_fired, unknown_scale};
-use crate::reach::Unfired;
+use super::unseen::{Span, View, never_fired, rare_draws, unknown_scale};
+use crate::reach::{Horizon, Unfired};
 
 /// The most values that one run may contribute. Each costs some hundreds of bytes while runs merge.
 const MAX_COLUMNS: usize = 10_000_000;
@@ -64,7 +64,9 @@ impl Study<'_> {
                 || catalogue.marked.iter().any(|&(_, marked)| marked == group)
         };
         let firings = self.firings(intervals.moments);
-        reach.unfired(&firings, last, |_, count| count == 0, is_reported)
+        // At an instant, a run with a long draw weighs no more than any other.
+        let horizon = self.options.accumulated.then_some(Horizon::Until(last));
+        reach.unfired(&firings, last, horizon, |_, count| count == 0, is_reported)
     }
 
     fn read_snapshots(
@@ -121,6 +123,7 @@ impl Study<'_> {
             .has_distribution
             .then(|| intervals.histograms(times.positions().iter().map(whole)));
         answer.provenance.notes.extend(never_fired(unfired, intervals.moments.runs));
+        answer.provenance.notes.extend(rare_draws(unfired));
         if self.reach.is_none() {
             let is_unvaried = |reward: usize| {
                 let mut later = times.ascending().iter().enumerate().filter(|(_, t)| **t > 0.0);

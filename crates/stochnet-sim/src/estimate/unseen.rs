@@ -185,6 +185,19 @@ pub(super) fn never_fired(unfired: &Unfired, runs: u64) -> Option<String> {
     })
 }
 
+/// The note on delays with long values that the runs drew too seldom.
+pub(super) fn rare_draws(unfired: &Unfired) -> Option<String> {
+    let names = unfired.names_with_rare_draws();
+    (!names.is_empty()).then(|| {
+        format!(
+            "the mean delay of {} depends on rare long values, which these runs cannot have \
+             sampled well. Unless something cuts them short, times and time averages may lie far \
+             outside their intervals",
+            list_names(&names)
+        )
+    })
+}
+
 /// The note on rewards of a user's own process whose other values are unknown.
 pub(super) fn unknown_scale(
     catalogue: &Catalogue,

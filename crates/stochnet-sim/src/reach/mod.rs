@@ -8,6 +8,7 @@
 mod chance;
 mod effects;
 mod influence;
+mod long_draws;
 mod markings;
 mod onsets;
 mod range;
@@ -20,6 +21,7 @@ use stochnet_core::formula::{Formula, Variable};
 use stochnet_core::{Net, TimingKind};
 
 pub(crate) use effects::place_group;
+pub(crate) use long_draws::Horizon;
 pub(crate) use unfired::Unfired;
 
 use chance::Chance;

@@ -3,10 +3,10 @@
 use stochnet_core::formula::{Formula, Variable};
 use stochnet_core::{TimingKind, TransitionRef};
 
-use super::Reach;
 use super::effects::groups_read;
 use super::influence::{Influence, places_read};
 use super::onsets::{Onsets, has_come};
+use super::{Horizon, Reach};
 use crate::tally::Firings;
 
 /// In a family of up to this many, members with other rates or delays count as other transitions.
@@ -17,6 +17,8 @@ const SMALL_FAMILY: usize = 64;
 pub(crate) struct Unfired {
     /// The group and the name of each, those that the others wait for first.
     transitions: Vec<(usize, String)>,
+    /// Those that fired, but too seldom to show the rare long values of their delays.
+    with_rare_draws: Vec<(usize, String)>,
     /// For each reward and each group of transitions, whether one of them can affect it.
     rewards: Vec<bool>,
     groups: Vec<bool>,
@@ -27,8 +29,12 @@ impl Unfired {
         self.transitions.iter().map(|(_, name)| name.as_str()).collect()
     }
 
+    pub(crate) fn names_with_rare_draws(&self) -> Vec<&str> {
+        self.with_rare_draws.iter().map(|(_, name)| name.as_str()).collect()
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
-        self.transitions.is_empty()
+        self.transitions.is_empty() && self.with_rare_draws.is_empty()
     }
 
     /// Whether one of them can affect a mean or a throughput.
@@ -43,48 +49,66 @@ impl Unfired {
 
 impl Reach<'_> {
     /// What could fire by `time` and yet has firings that are `too_few` for its group, if it moves
-    /// tokens or its throughput `is_reported`.
+    /// tokens or its throughput `is_reported`. With a `horizon`, the lengths of rare draws count too.
     pub(crate) fn unfired(
         &self,
         firings: &Firings<'_>,
         time: f64,
+        horizon: Option<Horizon>,
         too_few: impl Fn(usize, u64) -> bool,
         is_reported: impl Fn(usize) -> bool,
     ) -> Unfired {
+        let matters = |group: usize| {
+            self.effects().of[group].moves_tokens()
+                || is_reported(group)
+                || self.net.follows_tokens()
+        };
+        let mut with_rare_draws = horizon.map_or_else(Vec::new, |h| self.rare_draws(firings, h));
+        with_rare_draws.retain(|&(group, _)| matters(group));
         let mut transitions = self.seldom_fired(firings, time, too_few);
         transitions.retain(|&(group, _)| {
             // In the long run even a certain firing may lie beyond the horizon.
             let is_ruled_out = time.is_finite()
                 && self.has_fixed_delays(group)
                 && self.is_deterministic(time, firings);
-            let moves_tokens = self.effects().of[group].moves_tokens();
-            !is_ruled_out && (moves_tokens || is_reported(group) || self.net.follows_tokens())
+            !is_ruled_out && matters(group)
         });
-        if transitions.is_empty() {
+        if transitions.is_empty() && with_rare_draws.is_empty() {
             return Unfired::default();
         }
-        let affected = self.influence(time).affected_by(transitions.iter().map(|entry| entry.0));
+        let groups = transitions.iter().chain(&with_rare_draws).map(|entry| entry.0);
+        let affected = self.influence(time).affected_by(groups);
         let reads_affected = |formula: &Formula| {
             groups_read(self.net, formula).into_iter().any(|place| affected.places[place])
         };
         let rewards = self.net.rewards().formulas().iter().map(reads_affected).collect();
-        Unfired { transitions, rewards, groups: affected.transitions }
+        Unfired { transitions, with_rare_draws, rewards, groups: affected.transitions }
     }
 
-    /// What never fired, though it could by `time` and before the target, and can affect the target.
+    /// What can affect the target, and has rare draws or never fired though it could by `time` and
+    /// before the target.
     pub(crate) fn unfired_before_target(&self, firings: &Firings<'_>, time: f64) -> Unfired {
         let mut transitions = self.seldom_fired(firings, time, |_, count| count == 0);
-        if transitions.is_empty() || self.is_deterministic(time, firings) {
+        let mut with_rare_draws = self.rare_draws(firings, Horizon::Until(time));
+        if (transitions.is_empty() && with_rare_draws.is_empty())
+            || self.is_deterministic(time, firings)
+        {
             return Unfired::default();
         }
         if let Some(places) = self.target_places() {
             let relevant = self.influence(time).affecting(places.iter().copied());
+            with_rare_draws.retain(|&(group, _)| relevant.transitions[group]);
             let onsets = self.onsets_before_target(firings, &places);
             transitions.retain(|&(group, _)| {
                 relevant.transitions[group] && has_come(onsets.firing[group], time)
             });
         }
-        Unfired { transitions, ..Unfired::default() }
+        Unfired { transitions, with_rare_draws, ..Unfired::default() }
+    }
+
+    fn rare_draws(&self, firings: &Firings<'_>, horizon: Horizon) -> Vec<(usize, String)> {
+        let named = |group: usize| (group, self.net.transition_groups()[group].name().to_owned());
+        self.groups_with_rare_draws(firings, horizon).into_iter().map(named).collect()
     }
 
     /// Bounds on places cannot tell whether the target holds. So a timed transition that reads one
