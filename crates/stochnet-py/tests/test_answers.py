@@ -161,3 +161,9 @@ def test_a_frame_holds_what_was_asked_for_and_names_can_be_looked_up():
     sweep = decay().sweep({"k": [1, 2]}, "transient", times=[1, 3])
     assert sweep["Atoms"].mean == pytest.approx(20 * np.exp(-np.outer([1, 2], [1, 3])))
     assert sweep["Atoms"] == sweep["Atoms"] != sweep.answers[0]["Atoms"]
+
+
+def test_a_measure_may_define_the_target():
+    schema = {"places": {"B": 0}, "transitions": {"add": {"arcs": "-> B", "rate": 4}}}
+    answer = stochnet.Model(schema).passage("z", measure={"z": "B >= 2"})
+    assert answer.time.mean == pytest.approx(0.5)

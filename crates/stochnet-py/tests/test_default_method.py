@@ -3,6 +3,7 @@
 import math
 import warnings
 
+import numpy as np
 import pytest
 import stochnet
 
@@ -73,3 +74,22 @@ def test_a_warning_of_the_model_is_raised_once_and_kept_in_every_answer():
         assert (answer.to_dict()["notes"], said) == ([warning], [])
     sweep, said = raised(lambda: model.sweep({"n": [1, 2]}))
     assert (sweep.answers[1].notes, said) == ([warning], [])
+
+
+def test_a_sweep_stacks_exact_and_simulated_points():
+    def sweep(question, **keywords):
+        keywords |= {"times": [1e-5, 1e-4], "runs": 100, "seed": 1}
+        answer, _ = raised(lambda: ATOMS.sweep({"n": [2, 1e5]}, question, **keywords))
+        assert [each.method for each in answer.answers] == ["exact", "simulate"]
+        return answer
+
+    left = sweep("transient")["A"]
+    assert left.mean[0, 1] == pytest.approx(2 * math.exp(-1e-4))
+    passage = sweep("passage", target="A <= 0.99 * n - 1")
+    for quantity in left, passage["cdf"]:
+        assert quantity.half_width.shape == quantity.mean.shape == (2, 2)
+        assert np.isnan(quantity.half_width[0]).all()
+        assert np.isfinite(quantity.half_width[1]).all()
+    assert np.isnan(left.error[1]).all()
+    # The time for both of two atoms to decay.
+    assert passage["time"].mean[0] == pytest.approx(1.5)

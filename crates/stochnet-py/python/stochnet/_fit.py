@@ -3,19 +3,13 @@
 import csv
 import io
 from collections.abc import Mapping
-from datetime import timedelta
 from os import PathLike, fspath
 from typing import Any
-
-import numpy as np
 
 from . import _native
 from ._answers import Fit
 from ._errors import ModelError, warn
-
-# They tell what a series holds. The columns of a table are sorted out by the CSV reader.
-TIME_NAMES = ("time", "day", "left", "right", "el", "er", "sl", "sr")
-COUNT_NAMES = ("count", "counts", "n", "freq", "frequency", "cases")
+from ._series import Columns, heading, in_days, index_columns, series_columns
 
 
 def fit(data: str | PathLike[str] | Any) -> Fit:
@@ -29,15 +23,16 @@ def fit(data: str | PathLike[str] | Any) -> Fit:
     if isinstance(data, str | PathLike):
         answer = Fit(*_native.fit(fspath(data), None))
     else:
-        answer = Fit(*_native.fit("<data>", _as_csv(data)))
+        columns, notes = _columns(data)
+        fields, sheet = _native.fit("<data>", _as_csv(columns))
+        answer = Fit({**fields, "notes": notes + fields["notes"]}, sheet)
+        answer.notes[:0] = notes
     warn(answer.notes)
     return answer
 
 
-def _as_csv(data: Any) -> str:
-    columns = {
-        name: [_field(cell) for cell in cells] for name, cells in _columns(data).items()
-    }
+def _as_csv(given: Columns) -> str:
+    columns = {name: [_field(cell) for cell in cells] for name, cells in given.items()}
     lengths = {len(cells) for cells in columns.values()}
     if len(lengths) > 1:
         listed = ", ".join(f"`{k}` has {len(cells)}" for k, cells in columns.items())
@@ -50,70 +45,18 @@ def _as_csv(data: Any) -> str:
     return text.getvalue()
 
 
-def _columns(data: Any) -> dict[Any, Any]:
-    """The columns of `data` under the names that a CSV file would give them."""
+def _columns(data: Any) -> tuple[Columns, list[str]]:
+    """The columns of `data` under the names that a CSV file would give them, and notes."""
     if isinstance(data, Mapping):
         if data and not any(isinstance(key, str) for key in data):
-            return {"time": data.keys(), "count": data.values()}
-        return dict(data)
+            return {"time": data.keys(), "count": data.values()}, []
+        return dict(data), []
     if hasattr(data, "columns"):
         columns = {name: data[name] for name in data.columns}
-        return {**_named_levels(data), **columns}
+        return {**index_columns(data), **columns}, []
     if hasattr(data, "index") and hasattr(data.index, "names"):
-        return _series_columns(data)
-    return {_heading(data): data}
-
-
-def _series_columns(series: Any) -> dict[Any, Any]:
-    """A pandas series holds either the times, or how often each time in its index was seen."""
-    name, levels = str(series.name).lower(), _named_levels(series)
-    if name == "proportion":
-        raise ModelError(
-            "proportions do not say how many times were observed",
-            "call value_counts() without normalize=True",
-        )
-    times_in_index = any(str(level).lower() in TIME_NAMES for level in levels)
-    if times_in_index and name not in TIME_NAMES:
-        return {**levels, "count" if series.name is None else series.name: series}
-    if name not in COUNT_NAMES:
-        return {**levels, _heading(series): series}
-
-    index = series.index
-    if index.nlevels > 1:
-        return {**levels, series.name: series}
-    # A frame's value_counts() gives a MultiIndex even for one column.
-    index = index.get_level_values(0)
-    if not levels and list(index) == list(range(len(index))):
-        raise ModelError(
-            f"the series `{series.name}` holds counts, but its index only numbers the rows",
-            'give both columns, as in fit({"day": days, "count": counts})',
-        )
-    if len(index) > 0 and hasattr(index[0], "left"):
-        # The lowest bin of value_counts(bins=...) starts a little below the least time.
-        left = [max(_days(interval.left), 0) for interval in index]
-        right = [interval.right for interval in index]
-        return {"left": left, "right": right, series.name: series}
-    return {_heading(index): index, series.name: series}
-
-
-def _named_levels(data: Any) -> dict[Any, Any]:
-    """The levels of a pandas index that have names."""
-    names = getattr(getattr(data, "index", None), "names", [])
-    return {
-        name: data.index.get_level_values(level)
-        for level, name in enumerate(names)
-        if name is not None
-    }
-
-
-def _heading(column: Any) -> str:
-    return "day" if str(getattr(column, "name", "")).lower() == "day" else "time"
-
-
-def _days(value: Any) -> Any:
-    if isinstance(value, timedelta | np.timedelta64):
-        return float(value / np.timedelta64(1, "D"))
-    return value
+        return series_columns(data)
+    return {heading(data): data}, []
 
 
 def _field(cell: Any) -> str:
@@ -122,6 +65,6 @@ def _field(cell: Any) -> str:
     text = str(cell)
     if text in ("None", "nan", "NaT", "<NA>"):
         return ""
-    cell = _days(cell)
+    cell = in_days(cell)
     # An exponent keeps 1.234 from being read as possibly a thousand and more.
     return f"{cell:.17e}" if isinstance(cell, float) else text.removesuffix(" 00:00:00")

@@ -47,10 +47,10 @@ class Estimating(Exploring, Sampling, total=False):
     method: Literal["exact", "simulate", "ode"] | None
     tolerance: float | None
     precision: float | None
+    measure: Mapping[str, str] | None
 
 
 class Averaging(Estimating, total=False):
-    measure: Mapping[str, str] | None
     distribution: str | None
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native
-from ._answers import Answer, Array, Quantity, Tabulated, frame, frame_of
+from ._answers import Answer, Array, Passage, Quantity, Tabulated, frame, frame_of
 from ._trajectories import distinct
 
 if TYPE_CHECKING:
@@ -18,6 +18,15 @@ if TYPE_CHECKING:
 
 def describe(point: dict[str, float]) -> str:
     return ", ".join(f"{k}={repr(v).removesuffix('.0')}" for k, v in point.items())
+
+
+def _quantity(answer: Any, name: str) -> Any:
+    if not isinstance(answer, Passage):
+        return answer[name]
+    known = {k: v for k, v in vars(answer).items() if isinstance(v, Quantity)}
+    if name not in known:
+        raise KeyError(f"{name!r} is not among {list(known)}")
+    return known[name]
 
 
 class Sweep(Answer):
@@ -32,13 +41,19 @@ class Sweep(Answer):
         self.notes = [f"[{describe(p)}] {note}" for p, a in self for note in a.notes]
 
     def __getitem__(self, name: str) -> Quantity[Array]:
-        """A measure or a place of `steady` or `transient`, with a row for each point."""
-        parts = [vars(answer[name]) for answer in self.answers]
-        stacked: dict[str, Any] = {
-            field: np.array([part[field] for part in parts], dtype=float)
-            for field in parts[0]
-            if any(part[field] is not None for part in parts)
-        }
+        """A measure or a place of `steady` or `transient`, with a row for each point.
+
+        Of `passage`, it is `probability`, `time` or `cdf`. A field that only some points
+        have, such as `half_width` where the others are exact, is NaN in the rest.
+        """
+        parts = [vars(_quantity(answer, name)) for answer in self.answers]
+        missing = np.full(np.shape(parts[0]["mean"]), np.nan)
+        stacked: dict[str, Any] = {}
+        for field in parts[0]:
+            rows = [part[field] for part in parts]
+            if any(row is not None for row in rows):
+                filled = [missing if row is None else row for row in rows]
+                stacked[field] = np.array(filled, dtype=float)
         return Quantity(**stacked)
 
     def __len__(self) -> int:
