@@ -60,7 +60,7 @@ fn deserialize_outer(spec: &Spec<f64>) -> Result<Box<dyn FiringDistribution>, Er
             Err(unknown_field(&name, missing.as_slice()))
         }
     };
-    result.map_err(|error| error.in_law(&spec.kind))
+    result.map_err(|error| error.in_law(name_of(&spec.kind)))
 }
 
 /// Whether some distribution in the program has this tag.

@@ -9,13 +9,17 @@ use crate::deserialize::is_registered;
 
 const PREFIX: &str = "stochnet::";
 
+/// The built-in `normal` as a delay, and as a value that may be negative.
+pub(crate) const POSITIVE_NORMAL: &str = "stochnet::normal";
+pub(crate) const WHOLE_NORMAL: &str = "stochnet::whole_normal";
+
 /// The tag under which typetag knows the law that a model calls `name`.
 pub(crate) fn tag_of(name: &str) -> &str {
     static PLUGIN_HAS_NORMAL: LazyLock<bool> = LazyLock::new(|| is_registered("normal"));
-    if name == "normal" && !*PLUGIN_HAS_NORMAL { "stochnet::normal" } else { name }
+    if name == "normal" && !*PLUGIN_HAS_NORMAL { POSITIVE_NORMAL } else { name }
 }
 
 /// What a model calls the law with this tag.
 pub(crate) fn name_of(tag: &str) -> &str {
-    tag.strip_prefix(PREFIX).unwrap_or(tag)
+    if tag == WHOLE_NORMAL { "normal" } else { tag.strip_prefix(PREFIX).unwrap_or(tag) }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use toml::Value;
 
-use crate::{Error, ErrorKind, FiringDistribution, deserialize::deserialize, names::name_of};
+use crate::names::{POSITIVE_NORMAL, WHOLE_NORMAL, name_of, tag_of};
+use crate::{Error, ErrorKind, FiringDistribution, deserialize::deserialize};
 
 /// A distribution by name, with numbers of type `T`: values, expressions or [slots](crate::Slot).
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +44,24 @@ impl<T> Spec<T> {
         self
     }
 
+    /// The same law for drawing values, which unlike delays may be negative: the built-in `normal`
+    /// is no longer conditioned on being positive. Only `sample` may be called on what it builds.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn for_values(mut self) -> Self {
+        match tag_of(&self.kind) {
+            POSITIVE_NORMAL => self.kind = WHOLE_NORMAL.to_owned(),
+            // These pass on their parts' draws. `truncated` has a `min` of 0 or more, and a
+            // plugin expects delays.
+            "mixture" | "shifted" => {
+                let fields = self.fields.into_iter();
+                self.fields = fields.map(|(name, field)| (name, field.for_values())).collect();
+            }
+            _ => {}
+        }
+        self
+    }
+
     /// Converts each number, in order. `f` also gets its dotted path, such as `parts.0.scale`.
     pub fn try_map<U, E, F>(&self, f: &mut F) -> Result<Spec<U>, E>
     where
@@ -69,6 +88,14 @@ impl<T> Spec<T> {
 }
 
 impl<T> Field<T> {
+    fn for_values(self) -> Self {
+        match self {
+            Self::Number(_) => self,
+            Self::List(items) => Self::List(items.into_iter().map(Self::for_values).collect()),
+            Self::Delay(spec) => Self::Delay(spec.for_values()),
+        }
+    }
+
     fn map_at<U, E, F>(&self, path: &str, f: &mut F) -> Result<Field<U>, E>
     where
         F: FnMut(&str, &T) -> Result<U, E> + ?Sized,

@@ -26,4 +26,7 @@ fn a_plugin_keeps_its_name() {
     let law = Spec::new("normal").with("rate", 2.0).build().unwrap();
     assert_eq!(law.cumulative_hazard(3.0), 6.0);
     assert_eq!(Spec::of(&*law).unwrap().kind, "normal");
+
+    let value = Spec::new("normal").with("rate", 2.0).for_values().build().unwrap();
+    assert_eq!(value.cumulative_hazard(3.0), 6.0);
 }

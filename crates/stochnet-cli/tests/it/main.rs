@@ -6,6 +6,7 @@ mod convert;
 mod default_method;
 mod delays;
 mod discrete;
+mod drawn_values;
 mod epidemics;
 mod exact;
 mod files;

@@ -58,7 +58,9 @@ impl Compiler<'_> {
             let (slot, attribute) = found.map_err(|e| self.locate(e.without_excerpt(), &key))?;
             let source = match assigned {
                 Assigned::Value(value) => Source::Value(self.formula(value, &key)?),
-                Assigned::Draw(law) => Source::Draw(self.law(law.spec(), &key)?),
+                Assigned::Draw(law) => {
+                    Source::Draw(self.law(&law.spec().clone().for_values(), &key)?)
+                }
             };
             self.tokens.assignments.push((slot, attribute, source));
         }

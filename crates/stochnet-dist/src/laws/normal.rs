@@ -1,4 +1,4 @@
-//! The normal law, conditioned on being positive.
+//! The normal law: conditioned on being positive as a delay, and whole as a value.
 
 use rand::Rng;
 use rand_distr::{Distribution, StandardNormal};
@@ -100,6 +100,49 @@ impl FiringDistribution for Normal {
     fn update(&mut self, parameters: &mut Parameters<'_>) -> bool {
         parameters.fill([&mut self.mean, &mut self.sd]);
         self.prepare();
+        true
+    }
+}
+
+/// The whole normal law. It is no delay, and only [`Spec::for_values`](crate::Spec::for_values)
+/// leads to it.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WholeNormal {
+    mean: f64,
+    sd: f64,
+}
+
+#[typetag::serde(name = "stochnet::whole_normal")]
+impl FiringDistribution for WholeNormal {
+    fn cumulative_hazard(&self, t: f64) -> f64 {
+        normal_hazards((t - self.mean) / self.sd).0
+    }
+
+    fn hazard(&self, t: f64) -> f64 {
+        normal_hazards((t - self.mean) / self.sd).1 / self.sd
+    }
+
+    fn sample(&self, rng: &mut dyn Rng) -> f64 {
+        let z: f64 = StandardNormal.sample(rng);
+        self.mean + self.sd * z
+    }
+
+    fn mean(&self) -> f64 {
+        self.mean
+    }
+
+    fn variance(&self) -> f64 {
+        self.sd.powi(2)
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        require::finite("mean", self.mean)?;
+        require::positive("sd", self.sd)
+    }
+
+    fn update(&mut self, parameters: &mut Parameters<'_>) -> bool {
+        parameters.fill([&mut self.mean, &mut self.sd]);
         true
     }
 }
