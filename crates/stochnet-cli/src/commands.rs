@@ -84,6 +84,7 @@ pub(crate) fn run(cli: &Cli) -> Outcome {
             let times = times.as_deref().map_or(Ok(Vec::new()), parse_values)?;
             let mut request = request(Some(Question::Passage), common)?;
             request.options.until = *until;
+            request.target = Some(target);
             answer(&request, &mut to, |net, options| {
                 stochnet::passage(net, target.as_str(), &times, options)
                     .inspect(|a| request.answered_by(a.provenance.method))

@@ -15,6 +15,8 @@ pub(crate) struct Request<'a> {
     pub model: Model,
     pub grid: Grid,
     pub options: Options,
+    /// The condition of `passage`, which may name measures.
+    pub target: Option<&'a str>,
     /// `None` for a command that runs no engine.
     question: Option<Question>,
     args: &'a Common,
@@ -31,6 +33,7 @@ impl<'a> Request<'a> {
             model,
             grid,
             options,
+            target: None,
             question,
             args,
             warnings: RefCell::default(),
@@ -114,6 +117,11 @@ impl<'a> Request<'a> {
         has_choice && self.options.method.is_none() && !self.options.quasi_steady
     }
 
+    fn target_names_added_measure(&self) -> bool {
+        let mut words = self.target.unwrap_or("").split(|c: char| !c.is_alphanumeric() && c != '_');
+        words.any(|word| self.args.measure.iter().any(|(name, _)| name == word))
+    }
+
     /// Warns of the options that `method` does not read.
     fn warn_unused(&self, method: Option<Method>) {
         let args = self.args;
@@ -124,11 +132,12 @@ impl<'a> Request<'a> {
         let fluid = method == Some(Method::Ode);
         let race = self.question == Some(Question::Race);
         let estimates = averages || self.question == Some(Question::Passage);
+        let reads_measures = averages || method.is_none() || self.target_names_added_measure();
         // Each option, whether it was given, and whether it is used.
         let options = [
             ("--method", args.method.is_some(), method.is_some()),
             ("--threads", args.threads.is_some(), method.is_some() && !race),
-            ("--measure", !args.measure.is_empty(), averages || method.is_none()),
+            ("--measure", !args.measure.is_empty(), reads_measures),
             ("--distribution", args.distribution.is_some(), averages),
             ("--tolerance", args.tolerance.is_some(), fluid || exact && (estimates || race)),
             ("--quasi-steady", args.quasi_steady, method.is_some()),

@@ -100,6 +100,17 @@ fn an_option_without_effect_draws_one_warning() {
 }
 
 #[test]
+fn a_measure_that_defines_the_target_has_an_effect() {
+    let folder = Folder::with(MACHINE);
+    let ask = |target: &str| format!("passage m.toml --measure failed=Down>=1 --target {target}");
+    for target in ["failed", "failed==1"] {
+        assert_eq!(folder.run(&ask(target), 0).1, "");
+        assert_near(&folder.json(&ask(target))["time"]["mean"], 1.0);
+    }
+    assert!(folder.run(&ask("Down==1"), 0).1.contains("--measure has no effect"));
+}
+
+#[test]
 fn each_example_answers_the_question_that_it_suggests() {
     let folder = Folder::with("");
     for example in stochnet_models::all() {
