@@ -52,8 +52,7 @@ pub(crate) trait Scope: Sized {
             Node::Unary(operator, operand) => Ok(self.node(operand, text)?.unary(*operator)),
             Node::Chain(first, rest) => match rest.as_slice() {
                 [(op @ (Binary::Equal | Binary::NotEqual), right)] => {
-                    let left = Operand::resolve(self, first, text)?;
-                    left.compare(*op, Operand::resolve(self, right, text)?)
+                    Operand::compare(self, first, *op, right, text)
                 }
                 _ => {
                     let first = self.node(first, text)?;

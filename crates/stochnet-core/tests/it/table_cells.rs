@@ -44,6 +44,16 @@ fn a_number_is_not_compared_with_text() {
 }
 
 #[test]
+fn a_number_is_not_compared_with_text_that_no_set_holds() {
+    let ages = ["age,x", "young,1", "old,2"];
+    for rate in ["Day == '3'", "'3' != Day", "s.x == '3'", "Day + 1 == '3'"] {
+        assert_fails(with_rate(&ages, rate), &["the text '3' is compared with", "without quotes"]);
+    }
+    assert_fails(with_rate(&ages, "Day == 'many'"), &["is compared with the number `Day`"]);
+    assert_fails(with_rate(&ages, "d == 'yuong'"), &["unknown text", "`young`"]);
+}
+
+#[test]
 fn a_column_of_numbers_and_text_is_compared_with_either() {
     let net = with_rate(&["age", "0", "1", "2+"], "(d == 0) + 2 * (d == '2+')").build().unwrap();
     assert_eq!(rates(&net).unwrap(), [1.0, 0.0, 2.0]);

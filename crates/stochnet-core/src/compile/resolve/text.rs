@@ -6,6 +6,9 @@ use crate::formula::{Binary, Formula, Variable};
 use crate::syntax::Node;
 use crate::{Error, Result};
 
+const NEVER_EQUAL: &str =
+    "the two are never equal; compare numbers, such as days in place of dates";
+
 /// A resolved expression that may be text.
 pub(super) struct Operand<'a> {
     node: &'a Node,
@@ -39,9 +42,37 @@ impl<'a> Operand<'a> {
         })
     }
 
-    /// `self == right` or `self != right`.
-    pub(super) fn compare(self, operator: Binary, right: Self) -> Result<Formula> {
-        Ok(self.facing(operator, &right)?.binary(operator, right.facing(operator, &self)?))
+    /// `left == right` or `left != right`.
+    pub(super) fn compare(
+        scope: &mut impl Scope,
+        left: &'a Node,
+        operator: Binary,
+        right: &'a Node,
+        source: &'a str,
+    ) -> Result<Formula> {
+        match (Self::resolve(scope, left, source), Self::resolve(scope, right, source)) {
+            (Ok(left), Ok(right)) => {
+                Ok(left.facing(operator, &right)?.binary(operator, right.facing(operator, &left)?))
+            }
+            (Ok(known), Err(error)) => Err(known.refuse_text(right).unwrap_or(error)),
+            (Err(error), Ok(known)) => Err(known.refuse_text(left).unwrap_or(error)),
+            (Err(error), Err(_)) => Err(error),
+        }
+    }
+
+    /// The error for comparing this with `other`, if this is a number and that is written text.
+    /// That no set holds the text is then beside the point.
+    fn refuse_text(&self, other: &Node) -> Option<Error> {
+        let Node::Text(text) = other else { return None };
+        if self.may_be_text {
+            return None;
+        }
+        let message = format!("the text '{text}' is compared with {}", self.describe_number());
+        Some(self.refuse(&message).with_help(if text.parse::<f64>().is_ok() {
+            format!("write {text} without quotes")
+        } else {
+            NEVER_EQUAL.to_owned()
+        }))
     }
 
     /// Its formula in a comparison with `other`. Text that `other` can never equal is an error.
@@ -68,13 +99,17 @@ impl<'a> Operand<'a> {
         if may_be_equal || separates_sets || other_is_empty {
             return Ok(self.formula.clone());
         }
-        let number = match other.node {
-            Node::Name(name) => format!("the number `{}`", &other.source[name.span.clone()]),
-            _ => "a number".to_owned(),
-        };
+        let number = other.describe_number();
         Err(self
             .refuse(&format!("{} is compared with {number}", self.describe_text()))
-            .with_help("the two are never equal; compare numbers, such as days in place of dates"))
+            .with_help(NEVER_EQUAL))
+    }
+
+    fn describe_number(&self) -> String {
+        match self.node {
+            Node::Name(name) => format!("the number `{}`", &self.source[name.span.clone()]),
+            _ => "a number".to_owned(),
+        }
     }
 
     fn spelled_number(&self) -> Option<Formula> {
