@@ -184,6 +184,16 @@ impl Columns {
                 Error::invalid(format!("the times are in two units, `{one}` and `{other}`"));
             return Err(csv.at_header(error.with_help("convert them to one unit")));
         }
+        if layout != Layout::Windows && csv.holds_compact_dates(&times) {
+            let error = Error::invalid(format!(
+                "`{}` holds dates in the form 20200131, not waiting times",
+                layout.names().join(",")
+            ));
+            return Err(csv.at_header(error.with_help(
+                "give the dates of exposure and onset as `EL,ER,SL,SR`; if these are waiting \
+                 times, write them in a larger unit",
+            )));
+        }
         let timeline = (layout == Layout::Windows).then(|| csv.timeline(&times)).transpose()?;
         let has_numbers = times.iter().any(|&column| csv.holds_numbers(column));
         Ok(Self { layout, times, count, timeline, has_numbers, first_instant: None })

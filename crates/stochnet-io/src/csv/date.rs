@@ -34,6 +34,8 @@ pub struct Timeline {
     month_first: Option<u32>,
     /// Whether dates such as `20/01/13` lie closer together with the year first than last.
     year_may_be_first: bool,
+    /// Whether a number such as 20200131 is a date.
+    compact: bool,
 }
 
 /// The days that some dates cover, under one way of reading them.
@@ -68,10 +70,14 @@ impl Csv {
             day_first: None,
             month_first: None,
             year_may_be_first: false,
+            compact: self.holds_compact_dates(columns),
         };
+        let compact = found.compact;
         let [mut day_first, mut month_first, mut year_first] = [Extent::EMPTY; 3];
         self.for_each_row(|row| {
-            for stamp in columns.iter().filter_map(|&column| Stamp::parse(row.text(column)?)) {
+            for stamp in
+                columns.iter().filter_map(|&column| Stamp::parse(row.text(column)?, compact))
+            {
                 if found.origin.is_none() {
                     (found.origin, found.zoned) =
                         (stamp.day_first.or(stamp.month_first), stamp.zoned);
@@ -105,9 +111,10 @@ impl Timeline {
     pub fn read(&self, row: &Row<'_>, column: usize) -> Result<Option<f64>> {
         let Some(cell) = row.text(column) else { return Ok(None) };
         let refuse = |complaint: &str| Err(row.invalid(column, complaint).with_help(USE_ISO));
-        let (origin, stamp) = match (self.origin, Stamp::parse(cell)) {
+        let (origin, stamp) = match (self.origin, Stamp::parse(cell, self.compact)) {
             (Some(origin), Some(stamp)) => (origin, stamp),
             (None, _) if is_number(cell) => return row.number(column),
+            _ if self.compact => return refuse("is not a valid date, as the others are"),
             _ if is_number(cell) => return refuse("is a number among dates"),
             _ => return refuse("is neither a number nor a valid date"),
         };
@@ -155,7 +162,17 @@ struct Stamp {
 }
 
 impl Stamp {
-    fn parse(cell: &str) -> Option<Self> {
+    fn parse(cell: &str, compact: bool) -> Option<Self> {
+        if compact && let Ok(number) = cell.parse() {
+            let day = Some(compact_date(number)?);
+            return Some(Self {
+                day_first: day,
+                month_first: day,
+                year_first: None,
+                time: None,
+                zoned: false,
+            });
+        }
         let (date, time, zoned) = match cell.find(':') {
             Some(colon) => {
                 let (date, _) = cell[..colon].rsplit_once([' ', 'T'])?;
@@ -183,6 +200,15 @@ impl Stamp {
         let year_first = month.filter(|_| a.len() == 2).and_then(|month| day_number(a, month, c));
         day_first.or(month_first).map(|_| Self { day_first, month_first, year_first, time, zoned })
     }
+}
+
+/// The day that a number such as 20200131 spells, in the years 1900 to 2099.
+pub(super) fn compact_date(number: f64) -> Option<f64> {
+    if number.fract() != 0.0 || !(19e6..21e6).contains(&number) {
+        return None;
+    }
+    let text = number.to_string();
+    day_number(&text[..4], digits(&text[4..6])?, &text[6..])
 }
 
 fn digits(text: &str) -> Option<u32> {

@@ -1,12 +1,15 @@
 //! What whole columns hold: numbers, text, or the row numbers that R and pandas write.
 
 use super::Csv;
+use super::date::compact_date;
 
 /// What one pass over a column found.
 #[derive(Clone, Default)]
 pub(super) struct Survey {
     numbers: usize,
     words: usize,
+    /// How many of the numbers spell a date, as 20200131 does.
+    compact_dates: usize,
     has_fraction: bool,
     first: f64,
     /// From the first number to the second.
@@ -26,6 +29,7 @@ impl Survey {
             }
         }
         self.numbers += 1;
+        self.compact_dates += usize::from(compact_date(x).is_some());
         self.has_fraction |= x.fract() != 0.0;
     }
 
@@ -58,6 +62,13 @@ impl Csv {
     pub fn holds_numbers(&self, column: usize) -> bool {
         let survey = self.survey(column);
         survey.numbers > 0 && survey.numbers >= survey.words
+    }
+
+    /// Whether most numbers in `columns` spell dates, as 20200131 does.
+    pub fn holds_compact_dates(&self, columns: &[usize]) -> bool {
+        let surveys = || columns.iter().map(|&column| self.survey(column));
+        let dates: usize = surveys().map(|survey| survey.compact_dates).sum();
+        2 * dates > surveys().map(|survey| survey.numbers).sum()
     }
 
     /// Whether a column has any value that is not missing.

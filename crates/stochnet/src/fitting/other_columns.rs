@@ -1,7 +1,9 @@
 //! The columns beside the waiting times: which one counts the rows, and what to say of the rest.
 
+use std::collections::HashMap;
+
 use stochnet_core::{Cell, Error, Result, Table, list_names};
-use stochnet_io::csv::Csv;
+use stochnet_io::csv::{Csv, Timeline};
 
 /// Other names for `count`, as dplyr, R's `table`, Stata and surveillance reports write them.
 const COUNT_NAMES: [&str; 5] = ["counts", "n", "freq", "frequency", "cases"];
@@ -69,13 +71,21 @@ impl<'a> OtherColumns<'a> {
     /// What the user should know about the columns that were guessed or left unused.
     pub(super) fn warnings(&self) -> Result<Vec<String>> {
         let mut notes = Vec::new();
+        let calendar = self.calendar_column();
+        if let Some(dates) = calendar {
+            let (time, dates) = (self.name(self.times[0]), self.name(dates));
+            notes.push(format!(
+                "`{time}` moves in step with the dates in `{dates}`, as in an epidemic curve; the \
+                 fit is a delay only if every wait began when `{time}` was 0"
+            ));
+        }
         if let Some(count) = self.count.filter(|_| self.count_is_guessed) {
             let mut note = format!("`{}` is taken as the `count` of each row", self.name(count));
-            if let [time] = self.times[..] {
+            if let ([time], None) = (&self.times[..], calendar) {
                 note += &format!(
                     "; the fit is a delay only if `{}` runs from each one's own start, which it \
                      does not in an epidemic curve",
-                    self.name(time)
+                    self.name(*time)
                 );
             }
             notes.push(note);
@@ -104,7 +114,7 @@ impl<'a> OtherColumns<'a> {
             ));
         }
         let numeric = self.unused.iter().filter(|&&column| {
-            self.csv.holds_numbers(column) && ![flag, truncation].contains(&Some(column))
+            self.csv.holds_numbers(column) && ![flag, truncation, calendar].contains(&Some(column))
         });
         let names: Vec<String> = numeric.map(|&column| self.name(column)).collect();
         notes.extend(self.name_unused(&names));
@@ -112,6 +122,30 @@ impl<'a> OtherColumns<'a> {
         let file = self.csv.name();
         let notes = notes.into_iter().map(|note| format!("{file}: {note}"));
         Ok(notes.chain(self.total_warning()?).collect())
+    }
+
+    /// A column of dates of which the times are only another spelling, such as day numbers.
+    fn calendar_column(&self) -> Option<usize> {
+        let [time] = self.times[..] else { return None };
+        let csv = self.csv;
+        self.unused.iter().copied().find(|&column| {
+            if csv.holds_numbers(column) && !csv.holds_compact_dates(&[column]) {
+                return false;
+            }
+            let Some(dates) = csv.timeline(&[column]).ok().filter(Timeline::is_whole_days) else {
+                return false;
+            };
+            let mut points = Vec::new();
+            let read = csv.for_each_row(|row| {
+                points.extend(row.number(time)?.zip(dates.read(row, column)?));
+                Ok(())
+            });
+            match read {
+                Ok(()) => rises_in_a_line(points),
+                // Dates such as 1/2/2020 are ambiguous, so only the times can tell.
+                Err(_) => csv.progression(time).is_some(),
+            }
+        })
     }
 
     fn name_unused(&self, mut names: &[String]) -> Vec<String> {
@@ -134,22 +168,41 @@ impl<'a> OtherColumns<'a> {
     /// A table by age or region may also hold rows such as "All ages", which count everyone twice.
     fn total_warning(&self) -> Result<Option<String>> {
         let csv = self.csv;
-        let mut keys: Vec<usize> =
+        let labels: Vec<usize> =
             self.unused.iter().copied().filter(|&column| !csv.holds_numbers(column)).collect();
-        let Some(count) = self.count.filter(|_| !keys.is_empty()) else { return Ok(None) };
-        keys.extend(&self.times);
+        let Some(count) = self.count.filter(|_| !labels.is_empty()) else { return Ok(None) };
+        // A total may stand beside each time, or have times of its own, such as a mean.
+        let at_each_time = [&labels[..], &self.times].concat();
+        for keys in std::iter::once(&at_each_time[..]).chain(labels.chunks(1)) {
+            if let Some((_, warning)) = self.sum_by(keys, count)?.find_total(keys.len()) {
+                return Ok(Some(warning));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The sum of `count` over the rows that agree in `keys`, each at the first line of its rows.
+    fn sum_by(&self, keys: &[usize], count: usize) -> Result<Table> {
+        let csv = self.csv;
+        let mut sums = HashMap::<Vec<String>, (u32, f64)>::new();
+        csv.for_each_row(|row| {
+            if self.times.iter().any(|&column| row.text(column).is_some()) {
+                let key = keys.iter().map(|&column| row.text(column).unwrap_or("").to_owned());
+                let (_, sum) = sums.entry(key.collect()).or_insert((row.line(), 0.0));
+                *sum += row.number(count)?.unwrap_or(0.0);
+            }
+            Ok(())
+        })?;
+        let mut sums: Vec<_> = sums.into_iter().collect();
+        sums.sort_by_key(|&(_, (line, _))| line);
+
         let mut table = Table::new(keys.iter().chain([&count]).map(|&c| self.name(c)).collect());
         table.source = Some(csv.name().to_owned());
-        csv.for_each_row(|row| {
-            if self.times.iter().all(|&column| row.text(column).is_none()) {
-                return Ok(());
-            }
-            let mut cells: Vec<Cell<'_>> =
-                keys.iter().map(|&column| Cell::Text(row.text(column).unwrap_or(""))).collect();
-            cells.push(Cell::Number(row.number(count)?.unwrap_or(f64::NAN)));
-            table.push(row.line(), &cells)
-        })?;
-        Ok(table.find_total(keys.len()).map(|(_, warning)| warning))
+        for (key, (line, sum)) in sums {
+            let cells = key.iter().map(|text| Cell::Text(text)).chain([Cell::Number(sum)]);
+            table.push(line, &cells.collect::<Vec<_>>())?;
+        }
+        Ok(table)
     }
 
     /// Intervals and windows state their own censoring.
@@ -182,4 +235,14 @@ fn guess_count(csv: &Csv) -> Result<Option<usize>> {
         return Err(csv.at_header(error.with_help("call the right one `count`")));
     }
     Ok(found.pop())
+}
+
+/// Whether there are three or more different points, all on one rising line.
+fn rises_in_a_line(mut points: Vec<(f64, f64)>) -> bool {
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.dedup();
+    let [first, _, .., last] = points[..] else { return false };
+    let slope = (last.1 - first.1) / (last.0 - first.0);
+    let is_on_line = |&(x, y): &(f64, f64)| (first.1 + slope * (x - first.0) - y).abs() < 1e-6;
+    slope > 0.0 && points.iter().all(is_on_line)
 }

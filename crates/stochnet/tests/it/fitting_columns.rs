@@ -69,6 +69,47 @@ fn rows_for_all_ages_draw_a_warning() {
 }
 
 #[test]
+fn a_total_with_a_time_of_its_own_draws_a_warning() {
+    let rows = "age,time,count\n0-17,2.5,10\n18-64,3.1,20\n65+,4.7,30\n";
+    let found = notes(&format!("{rows}All ages,3.5,60"));
+    assert!(found[0].contains("`All ages` at line 5 of t.csv"), "{found:?}");
+    assert_eq!(notes(rows), [""; 0]);
+}
+
+#[test]
+fn times_that_follow_the_calendar_draw_a_warning() {
+    let table = |dates: [&str; 4]| {
+        let [a, b, c, d] = dates;
+        notes(&format!("onset,day,count\n{a},1,2\n{b},2,9\n{c},3,6\n{d},4,1"))
+    };
+    for dates in [
+        ["2020-01-30", "2020-01-31", "2020-02-01", "2020-02-02"],
+        ["2020-01-06", "2020-01-13", "2020-01-20", "2020-01-27"],
+        ["20200130", "20200131", "20200201", "20200202"],
+        ["1/2/2020", "1/3/2020", "1/4/2020", "1/5/2020"],
+    ] {
+        let found = table(dates);
+        assert!(found.len() == 1 && found[0].contains("epidemic curve"), "{found:?}");
+    }
+    assert_eq!(table(["2020-01-30"; 4]), [""; 0]);
+    assert_eq!(table(["2020-01-30", "2020-01-12", "2020-02-01", "2020-02-09"]), [""; 0]);
+}
+
+#[test]
+fn dates_without_separators_are_dates() {
+    let compact = "EL,ER,SL,SR\n20200128,20200129,20200202,20200203\n\
+                   20200110,20200112,20200120,20200121\n20200227,20200228,20200301,20200302";
+    let days = "EL,ER,SL,SR\n28,29,33,34\n10,12,20,21\n58,59,61,62";
+    let mean = |text| fit_csv(text, "t.csv").unwrap().fits["exponential"].mean;
+    assert!((mean(compact) - mean(days)).abs() < 1e-6);
+
+    let refusal = |text: &str| fit_csv(text, "t.csv").unwrap_err().to_string();
+    assert!(refusal(&compact.replace("20200228", "20200230")).contains("`20200230`"));
+    assert!(refusal("day,count\n20200130,2\n20200131,9\n20200201,4").contains("holds dates"));
+    assert!((mean("time\n19500000\n20200131\n20899869") / 2.02e7 - 1.0).abs() < 1e-6);
+}
+
+#[test]
 fn durations_from_pandas_count_days() {
     let report = fit_csv(",time\n0,1 days 12:00:00\n1,4 days\n2,0 days 12:00:00", "t.csv").unwrap();
     assert!((report.fits["exponential"].mean - 2.0).abs() < 1e-6);
