@@ -129,12 +129,15 @@ def _is_histogram(series: Any) -> bool:
     """Whether the values look like counts, in the order of the index or of their size."""
     counts = series.to_numpy(dtype=float)
     steps = np.diff(counts)
-    if np.mean(counts == 1) >= 1 / 3:
+    # Where the times are many and the observations few, most times are seen once.
+    if np.mean(counts == 1) >= 0.5:
         return True
     if not series.index.is_monotonic_increasing:
         return bool(np.all(steps <= 0))
     if np.all(steps >= 0):
         return False
+    if _is_run_of_days(series.index):
+        return True
     # One peak takes the values over their range twice, and noise adds a little.
     if np.abs(steps).sum() <= 2.5 * np.ptp(counts):
         return True
@@ -143,6 +146,14 @@ def _is_histogram(series: Any) -> bool:
     centred = counts - counts.mean()
     correlation = centred[1:] @ centred[:-1] / (centred @ centred)
     return bool(correlation > 2 / np.sqrt(len(counts)))
+
+
+def _is_run_of_days(index: Any) -> bool:
+    """Whether a sorted index is a short run from about 1, with few gaps."""
+    if index.nlevels > 1:
+        return False
+    first, last = index[0], index[-1]
+    return bool(0 < first <= 3 and last <= 60 and len(index) >= 0.75 * (last - first))
 
 
 def _is_whole(series: Any) -> bool:
