@@ -1,5 +1,6 @@
 //! Warnings of what is allowed in a transition, but seldom meant.
 
+use super::owners;
 use crate::{Expr, Group, Net, Timing, Transition, list_names};
 
 pub(super) fn of(transition: &Transition) -> impl Iterator<Item = String> {
@@ -24,16 +25,15 @@ pub(super) fn of(transition: &Transition) -> impl Iterator<Item = String> {
     }))
 }
 
-/// The first of some like warnings, each given with the name that it is about, and then the other names.
+/// Shortens warnings of one kind, each paired with the name that it is about. One or two are kept
+/// in full. Of more, the first is kept and a second line names the rest.
 pub(super) fn condensed(mut warnings: Vec<(&str, String)>) -> Vec<String> {
-    const IN_FULL: usize = 2;
-    let others = if warnings.len() > IN_FULL { warnings.split_off(1) } else { Vec::new() };
-    let others: Vec<&str> = others.into_iter().map(|(name, _)| name).collect();
-    let mut lines: Vec<String> = warnings.into_iter().map(|(_, warning)| warning).collect();
-    if !others.is_empty() {
-        lines.push(format!("the same holds for {}", list_names(&others)));
+    if warnings.len() <= 2 {
+        return warnings.into_iter().map(|(_, warning)| warning).collect();
     }
-    lines
+    let (_, first) = warnings.remove(0);
+    let others: Vec<&str> = warnings.iter().map(|(name, _)| *name).collect();
+    vec![first, format!("the same holds for {}", list_names(&others))]
 }
 
 /// General delays that serve a crowd one token at a time, only because `servers` was left out.
@@ -63,9 +63,8 @@ fn crowd_warning(net: &Net, declared: &Transition, group: &Group) -> Option<Stri
 /// The place that a transition consumes from, if the initial marking has inputs for several firings.
 fn crowded_input(net: &Net, transition: usize) -> Option<usize> {
     let transition = net.transition(transition);
-    if !super::owners::inputs(transition.rule)
-        .all(|flow| net.initial[transition.place(flow.slot)] > 1)
-    {
+    // This dismisses the members of a large network without allocating their arcs.
+    if owners::inputs(transition.rule).any(|flow| net.initial[transition.place(flow.slot)] < 2) {
         return None;
     }
     let mut inputs = transition.fixed_arcs()?;

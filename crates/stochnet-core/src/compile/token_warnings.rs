@@ -7,7 +7,7 @@ use crate::formula::{Binary, Formula, Variable};
 use crate::rule::{Count, Flow, Pace, Rule};
 use crate::{ClockOwner, Net, Take, TransitionRef};
 
-const OWN_PLACE: &str = "move the tokens in service to a place of their own, with a capacity and \
+const SEPARATE_SERVICE_ADVICE: &str = "move the tokens in service to a place of their own, with a capacity and \
                          infinite servers";
 
 /// Each declaration of places is named for at most one reason.
@@ -54,7 +54,7 @@ impl<'n> Survey<'n> {
     fn of(net: &'n Net) -> Self {
         let mut exits = vec![[None; 2]; net.place_count()];
         let mut has_clocks = vec![false; net.place_count()];
-        let mut serves_next = has_clocks.clone();
+        let mut serves_next = vec![false; net.place_count()];
         for transition in net.transitions() {
             let rule = transition.rule;
             if let Some((slot, owner)) = owner(rule).filter(|_| has_ageing_clocks(rule)) {
@@ -64,8 +64,11 @@ impl<'n> Survey<'n> {
             for flow in inputs(rule).filter(|flow| chooses_a_token(rule, flow)) {
                 let takes_own_token = owner(rule) == Some((flow.slot, ClockOwner::EachToken))
                     && flow.input == Count::Fixed(1);
-                let free = exits[transition.place(flow.slot)].iter_mut().find(|t| t.is_none());
-                if let Some(free) = free.filter(|_| !takes_own_token) {
+                if takes_own_token {
+                    continue;
+                }
+                let known = &mut exits[transition.place(flow.slot)];
+                if let Some(free) = known.iter_mut().find(|exit| exit.is_none()) {
                     *free = Some(transition.index() as u32);
                 }
             }
@@ -95,7 +98,8 @@ impl<'n> Survey<'n> {
         ))
     }
 
-    /// The order of the arcs replaces a token, and its clocks, where it looks only read.
+    /// A transition seems only to read a place, but the order of its arcs replaces the token there,
+    /// which restarts that token's clocks.
     fn swapped_token(&self, transition: TransitionRef<'_>, flow: &Flow) -> Option<String> {
         let (rule, place) = (transition.rule, transition.place(flow.slot));
         let is_swapped = rule.fixed && !may_lower_count(flow) && may_remove(rule, flow.slot);
@@ -127,9 +131,12 @@ impl<'n> Survey<'n> {
             (Pace::Rate(rate), Count::Fixed(1)) if has_factor(rate, flow.slot) => each_at_risk,
             (Pace::Rate(rate), Count::Fixed(1)) => {
                 let reads_count = rate.variables().contains(&Variable::Tokens(flow.slot));
-                (reads_count && self.serves_next[place]).then_some(OWN_PLACE)?
+                if !reads_count || !self.serves_next[place] {
+                    return None;
+                }
+                SEPARATE_SERVICE_ADVICE
             }
-            (Pace::Rate(_), _) => OWN_PLACE,
+            (Pace::Rate(_), _) => SEPARATE_SERVICE_ADVICE,
             _ => return None,
         };
         Some(format!(
@@ -150,7 +157,7 @@ impl<'n> Survey<'n> {
         }
         Some(format!(
             "`{}` takes the first token of `{}`, on which `{}` is working, so that work is lost; \
-             state `take` on the place if that is meant, or {OWN_PLACE}",
+             state `take` on the place if that is meant, or {SEPARATE_SERVICE_ADVICE}",
             self.name(self.other_exit(transition, place)?),
             group.name,
             self.name(transition),

@@ -56,21 +56,23 @@ impl Tokens<'_> {
             for index in 0..self.placed.len() {
                 let token = self.placed[index].0;
                 if self.bags.tokens[token].place == place {
-                    self.test_token(transition, token, 0, counts, clocks, stream)?;
+                    self.serve_if_enabled(transition, token, 0, counts, clocks, stream)?;
                 }
             }
             return Ok(());
         }
         let (mut served, mut token) = (0, None);
         while let Some(next) = self.bags.next(place, token, false) {
-            served += u64::from(self.test_token(transition, next, served, counts, clocks, stream)?);
+            served +=
+                u64::from(self.serve_if_enabled(transition, next, served, counts, clocks, stream)?);
             token = Some(next);
         }
         Ok(())
     }
 
-    /// Serves the token if its attributes and the `served` older ones allow, and says whether they do.
-    fn test_token(
+    /// Runs the token's clock if its attributes enable the transition and a server is left after the
+    /// `served` older tokens, and else stops it. Says whether it runs.
+    fn serve_if_enabled(
         &mut self,
         transition: TransitionRef<'_>,
         token: usize,
@@ -173,9 +175,14 @@ impl Tokens<'_> {
         waiting: u64,
         youngest_first: bool,
     ) -> Option<usize> {
+        if youngest_first || waiting != 1 {
+            return None;
+        }
         let youngest = self.bags.next(place, None, true)?;
-        let is_alone = waiting == 1 && self.clock_of(transition, youngest).is_none();
-        self.bags.next(place, Some(youngest), true).filter(|_| is_alone && !youngest_first)
+        if self.clock_of(transition, youngest).is_some() {
+            return None;
+        }
+        self.bags.next(place, Some(youngest), true)
     }
 
     fn clock_of(&self, transition: TransitionRef<'_>, token: usize) -> Option<usize> {
